@@ -1,0 +1,1 @@
+"""Failure data: the type, the bundled series and tests for trend."""

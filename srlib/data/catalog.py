@@ -1,0 +1,95 @@
+"""The published series, and the tables that the papers print."""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from srlib.data.failure_data import FailureData
+from srlib.errors import DataError, unknown
+from srlib.paths import DATA
+
+
+@cache
+def _catalog() -> pd.DataFrame:
+    table = pd.read_csv(DATA / "catalog.csv", dtype={"park": "Int64"})
+    return table.fillna({"unit": "", "notes": ""}).assign(bundled=table["bundled"] == "yes")
+
+
+def _rows() -> list[dict[Any, Any]]:
+    return _catalog().to_dict("records")
+
+
+def _path(row: dict[Any, Any]) -> Path | None:
+    """The file of a series, or None if it is not bundled and the reader has not added it."""
+    if row["bundled"]:
+        return DATA / "series" / f"{row['name']}.csv"
+    if not (setting := os.environ.get("SRLIB_DATA")):
+        return None
+    folder = Path(setting).expanduser()
+    if not folder.is_dir():
+        raise DataError(f"SRLIB_DATA names {folder.absolute()}, which is not a folder.")
+    path = folder / f"{row['name']}.csv"
+    return path if path.is_file() else None
+
+
+def catalog() -> pd.DataFrame:
+    """One row for each series, with its source and whether it is `available` here."""
+    return _catalog().assign(available=[_path(row) is not None for row in _rows()])
+
+
+def load(name: str) -> FailureData:
+    """A series by its name in the catalog, or by Park and Baik's number ("ds7")."""
+    rows = {row["name"]: row for row in _rows()}
+    rows |= {f"ds{row['park']}": row for row in rows.values() if pd.notna(row["park"])}
+    if (row := rows.get(str(name).lower())) is None:
+        raise DataError(unknown("series", name, rows))
+    if (path := _path(row)) is None:
+        raise DataError(
+            f"{row['name']} (DS{row['park']}) is not distributed with srlib. Copy its counts from "
+            f"{row['source']} into {row['name']}.csv, with the columns time and count, and set "
+            "the environment variable SRLIB_DATA to that file's folder."
+        )
+    try:
+        return _read(path, row)
+    except (ValueError, OSError) as error:
+        raise DataError(f"{path}: {str(error).strip()}") from None
+
+
+def _read(path: Path, row: dict[Any, Any]) -> FailureData:
+    table = pd.read_csv(path).rename(columns=lambda heading: heading.strip().lower())
+    needed = ["interval"] if row["kind"] == "intervals" else ["time", "count"]
+    if not set(needed) <= set(table):
+        raise DataError(
+            f"expected comma-separated columns {', '.join(needed)}, but found {list(table)}."
+        )
+    options = {key: row[key] for key in ("name", "system", "unit")}
+    if row["kind"] == "intervals":
+        data = FailureData.from_intervals(table["interval"], row["end"], **options)
+    else:
+        options |= {key: table[key] for key in ("effort", "corrected") if key in table}
+        data = FailureData.from_counts(table["count"], table["time"], **options)
+    for key, found in (("rows", len(data)), ("failures", data.failures), ("end", data.end)):
+        if abs(found - row[key]) > 1e-9 * row[key]:
+            raise DataError(f"the catalog gives {key} = {row[key]:g}, but the file has {found:g}.")
+    return data
+
+
+def corpus(which: str = "park") -> list[FailureData]:
+    """The available series: "park" for Park and Baik's thirty in their order, or "all"."""
+    if which not in ("park", "all"):
+        raise ValueError(unknown("corpus", which, ["park", "all"]))
+    table = catalog().query("available")
+    if which == "park":
+        table = table.dropna(subset="park").sort_values("park")
+    return [load(name) for name in table["name"]]
+
+
+def paper_table(name: str) -> pd.DataFrame:
+    """Figures as a paper prints them, such as "li_2007". They are the authors', not ours."""
+    files = {path.stem: path for path in sorted((DATA / "papers").glob("*.csv"))}
+    if name not in files:
+        raise ValueError(unknown("table", name, files))
+    return pd.read_csv(files[name])

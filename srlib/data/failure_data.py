@@ -1,0 +1,233 @@
+"""One type for both kinds of failure record."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from srlib.arrays import Array, column, non_negative, refuse
+from srlib.errors import DataError, require_whole
+
+# Times that differ by less than this share are one time: 0.7 * 90 must reach day 63.
+ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FailureData:
+    """The failures of one system under test. Build it with one of the `from_` methods.
+
+    An observation is one failure (`kind` "intervals") or the end of one period ("counts").
+    The arrays are read-only and have one entry for each observation.
+    """
+
+    kind: Literal["intervals", "counts"]
+    times: Array
+    cumulative: Array
+    end: float
+    name: str = ""
+    system: str = ""
+    unit: str = ""
+    effort: Array | None = None  # cumulative
+    corrected: Array | None = None  # in each period
+    # The clock and the count before the first observation: zero, except after a split.
+    start: float = field(default=0.0, kw_only=True)
+    earlier_failures: int = field(default=0, kw_only=True)
+
+    def __post_init__(self) -> None:
+        # Copies, because a slice would keep the rest of the series within a forecaster's reach.
+        for name in ("times", "cumulative", "effort", "corrected"):
+            if (values := getattr(self, name)) is not None:
+                own = np.array(values, dtype=float)
+                own.flags.writeable = False
+                object.__setattr__(self, name, own)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Copies and pickles are read-only too."""
+        vars(self).update(state)
+        self.__post_init__()
+
+    @classmethod
+    def from_times(
+        cls,
+        times: ArrayLike,
+        end: float | None = None,
+        *,
+        effort: ArrayLike | None = None,
+        name: str = "",
+        system: str = "",
+        unit: str = "",
+    ) -> FailureData:
+        """Failures at exact times, ties allowed. Testing stopped at `end` or the last failure."""
+        t = column("times", times)
+        refuse("times", t, np.diff(t, prepend=0) < 0, "it is earlier than the time before it.")
+        last = float(t[-1])
+        stop = last if end is None else float(column("end", np.ravel(end), 1)[0])
+        if stop < last * (1 - ROUNDING):
+            raise DataError(f"end is {stop:.12g}, before the last failure at {last:.12g}.")
+        if stop == 0:
+            raise DataError("No time has passed: every failure is at time 0. Give a later end.")
+        stop = stop if stop > last * (1 + ROUNDING) else last
+        numbers = np.arange(1.0, len(t) + 1)
+        used = _effort(effort, len(t))
+        return cls("intervals", t, numbers, stop, name, system or name, unit, used)
+
+    @classmethod
+    def from_intervals(
+        cls,
+        gaps: ArrayLike,
+        end: float | None = None,
+        *,
+        effort: ArrayLike | None = None,
+        name: str = "",
+        system: str = "",
+        unit: str = "",
+    ) -> FailureData:
+        """Times between failures. `end` counts from the start of testing."""
+        times = np.cumsum(column("gaps", gaps))
+        return cls.from_times(times, end, effort=effort, name=name, system=system, unit=unit)
+
+    @classmethod
+    def from_counts(
+        cls,
+        counts: ArrayLike,
+        times: ArrayLike | None = None,
+        *,
+        effort: ArrayLike | None = None,
+        corrected: ArrayLike | None = None,
+        name: str = "",
+        system: str = "",
+        unit: str = "",
+    ) -> FailureData:
+        """Failures in each period. `times` are the ends of the periods: 1, 2, 3, ... if not given.
+
+        `effort` is cumulative, and `corrected` counts the faults corrected in each period.
+        """
+        found = _counts("counts", counts)
+        n = len(found)
+        t = np.arange(1.0, n + 1) if times is None else column("times", times, n)
+        problem = "a period must end later than the one before it, and the first later than 0."
+        refuse("times", t, np.diff(t, prepend=0) <= 0, problem)
+        fixed = None if corrected is None else _counts("corrected", corrected, n)
+        total, used = np.cumsum(found), _effort(effort, n)
+        if fixed is not None:
+            problem = "by then more faults are corrected than were found. Is it a running total?"
+            refuse("corrected", fixed, np.cumsum(fixed) > total, problem)
+        return cls("counts", t, total, float(t[-1]), name, system or name, unit, used, fixed)
+
+    @property
+    def failures(self) -> int:
+        """Number of failures in this record."""
+        return int(self.cumulative[-1]) - self.earlier_failures
+
+    @property
+    def counts(self) -> Array:
+        """Failures at each observation: all ones for exact times."""
+        return np.diff(self.cumulative, prepend=self.earlier_failures)
+
+    @property
+    def gaps(self) -> Array:
+        """Time between observations: between failures, or the lengths of the periods."""
+        return np.diff(self.times, prepend=self.start)
+
+    def count_at(self, t: ArrayLike) -> Array:
+        """Cumulative failures at `t`, on straight lines between observations and level after."""
+        times, counts = np.r_[self.start, self.times], np.r_[self.earlier_failures, self.cumulative]
+        return np.interp(non_negative("t", t), times, counts)
+
+    def split(
+        self, fraction: float | None = None, n: int | None = None
+    ) -> tuple[FailureData, FailureData]:
+        """The past and the future: cut at a `fraction` of the time, or after `n` observations.
+
+        The second part keeps the original clock and cumulative counts. Exact times are known
+        right up to the cut; counts only to the end of the last whole period.
+        """
+        if fraction is not None and n is None:
+            n, cut = locate_cut(self, fraction)
+        elif n is not None and fraction is None:
+            require_whole("n", n, 1)
+            cut = float(self.times[min(n, len(self)) - 1])
+        else:
+            raise ValueError("Give either fraction or n.")
+        if not 0 < n < len(self):
+            side = "after" if n else "before"
+            raise DataError(f"None of the {len(self)} observations comes {side} the cut.")
+        if cut == self.start:
+            raise DataError(f"No time has passed by observation {n}. Cut later.")
+        seen = int(self.cumulative[n - 1])
+        return (
+            self._part(slice(n), end=cut),
+            self._part(slice(n, None), start=cut, earlier_failures=seen),
+        )
+
+    def _part(self, rows: slice, **changes: Any) -> FailureData:
+        changes |= {name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **changes)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each observation."""
+        own = {"interval": self.gaps} if self.kind == "intervals" else {"count": self.counts}
+        table = pd.DataFrame({"time": self.times, **own, "cumulative": self.cumulative})
+        for name in ("effort", "corrected"):
+            if getattr(self, name) is not None:
+                table[name] = getattr(self, name)
+        return table.astype({c: int for c in ("count", "cumulative", "corrected") if c in table})
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FailureData) and all(
+            np.array_equal(getattr(self, f.name), getattr(other, f.name)) for f in fields(self)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.kind, self.name, self.end, len(self)))
+
+    def __repr__(self) -> str:
+        form = "at exact times" if self.kind == "intervals" else f"in {len(self)} periods"
+        span = f"from {self.start:.8g} to {self.end:.8g}" + (f" ({self.unit})" if self.unit else "")
+        return f"<FailureData {self.name or '(unnamed)'}: {self.failures} failures {form}, {span}>"
+
+
+def locate_cut(data: FailureData, fraction: float) -> tuple[int, float]:
+    """How many observations a cut at `fraction` reveals, and the time to which they reach."""
+    if not isinstance(fraction, Real) or not 0 < fraction < 1:
+        raise ValueError(f"A cut must be a fraction between 0 and 1, not {fraction!r}.")
+    cut = data.start + fraction * (data.end - data.start)
+    n = int(np.searchsorted(data.times, cut * (1 + ROUNDING), side="right"))
+    last = float(data.times[n - 1]) if n else data.start
+    return n, last if data.kind == "counts" or cut <= last * (1 + ROUNDING) else cut
+
+
+def require_history(data: object) -> None:
+    """Refuse anything but a record that runs from the start of testing."""
+    if not isinstance(data, FailureData):
+        raise TypeError(
+            f"Expected FailureData, not {type(data).__name__}. "
+            "Use srlib.load, or FailureData.from_counts, from_intervals or from_times."
+        )
+    if data.start > 0:
+        raise DataError(
+            f"This is the later part of a split: it starts at {data.start:.8g} and lacks the "
+            "failures before that. Use the first part, or the whole series."
+        )
+
+
+def _counts(name: str, values: ArrayLike, length: int | None = None) -> Array:
+    counts = column(name, values, length)
+    refuse(name, counts, counts != np.round(counts), "a count must be a whole number.")
+    return counts
+
+
+def _effort(values: ArrayLike | None, length: int) -> Array | None:
+    if values is None:
+        return None
+    effort = column("effort", values, length)
+    refuse("effort", effort, np.diff(effort, prepend=0) < 0, "cumulative effort cannot fall.")
+    return effort

@@ -1,0 +1,69 @@
+"""Is the failure rate changing at all? Questions to ask before fitting a model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from srlib.data.failure_data import FailureData, require_history
+from srlib.errors import DataError
+
+
+@dataclass(frozen=True)
+class LaplaceTest:
+    """`factor` is near standard normal if the rate is constant, and negative if it is falling."""
+
+    factor: float
+    p_value: float  # two-sided
+    trend: str  # at the 5% level: "growth", "decay" (of reliability) or "none"
+
+
+def laplace(data: FailureData) -> LaplaceTest:
+    """Laplace's test of a constant failure rate over the whole record."""
+    factor = float(running_laplace(data).iloc[-1])
+    p_value = float(2 * ndtr(-abs(factor)))
+    trend = "none" if p_value > 0.05 else "growth" if factor < 0 else "decay"
+    return LaplaceTest(factor, p_value, trend)
+
+
+def running_laplace(data: FailureData) -> pd.Series:
+    """The Laplace factor as it stood at each observation where it is defined, indexed by time.
+
+    It standardises the mean failure time, which a constant rate would put half-way.
+    """
+    require_history(data)
+    times, t = data.times, data.times / data.end
+    if data.kind == "intervals":
+        # The failure that stops the clock is not free to fall anywhere, so it is left out.
+        n, total = np.arange(len(t) + 1.0), np.r_[0, np.cumsum(t)]
+        times, t = np.r_[times, data.end], np.r_[t, 1]
+        defined = (n > 0) & (t > 0)
+        defined[-1] = data.end > data.times[-1]
+        variance = t**2 / 12
+    else:
+        # Each failure stands at the middle of its period, which removes the spread within it.
+        width = data.gaps / data.end
+        n, total = data.cumulative, np.cumsum(data.counts * (t - width / 2))
+        variance = np.cumsum(width * t * (t - width)) / (4 * t)  # = (t^2 - sum(width^3) / t) / 12
+        defined = (n > 0) & (variance > 0)
+    if not defined.any():
+        raise DataError(
+            "The Laplace test needs a failure before the end of the record and, for counts, "
+            "at least two periods."
+        )
+    factor = (total - n * t / 2)[defined] / np.sqrt((n * variance)[defined])
+    return pd.Series(factor, pd.Index(times[defined], name="time"), name="laplace")
+
+
+def running_mean(data: FailureData) -> pd.Series:
+    """The average so far at each observation, indexed by time.
+
+    For exact times it is the mean time between failures, which growth raises. For counts it is
+    the mean number of failures per unit of time, which growth lowers.
+    """
+    require_history(data)
+    index = pd.Index(data.times, name="time")
+    if data.kind == "intervals":
+        return pd.Series(data.times / data.cumulative, index, name="time between failures")
+    return pd.Series(data.cumulative / data.times, index, name="failures per unit of time")
