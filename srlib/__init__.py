@@ -1,0 +1,46 @@
+"""Software reliability growth models, forecasters and honest backtests.
+
+The names listed here, and those of `srlib.plots`, are the public interface.
+"""
+
+from srlib.data.catalog import catalog, corpus, load, paper_table
+from srlib.data.failure_data import FailureData
+from srlib.data.trend import laplace, running_laplace, running_mean
+from srlib.errors import DataError, FitError
+from srlib.evaluation.backtest import backtest, summary
+from srlib.evaluation.criteria import criteria, scores
+from srlib.evaluation.prequential import prequential
+from srlib.growth.fitting import fit
+from srlib.growth.models import models
+from srlib.methods.base import cached_fit
+from srlib.methods.baselines import Damped, Flat, RecentRate
+from srlib.methods.growth_curve import GrowthCurve
+from srlib.methods.hmsrm import HMSRM
+from srlib.methods.registry import forecaster
+
+__all__ = [
+    "HMSRM",
+    "Damped",
+    "DataError",
+    "FailureData",
+    "FitError",
+    "Flat",
+    "GrowthCurve",
+    "RecentRate",
+    "backtest",
+    "cached_fit",
+    "catalog",
+    "corpus",
+    "criteria",
+    "fit",
+    "forecaster",
+    "laplace",
+    "load",
+    "models",
+    "paper_table",
+    "prequential",
+    "running_laplace",
+    "running_mean",
+    "scores",
+    "summary",
+]

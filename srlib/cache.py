@@ -1,0 +1,88 @@
+"""A disposable disk cache for slow results.
+
+A key covers the package's code and data, the libraries' versions and every input, so nothing stale
+is served. Each result is one file, which appears whole or not at all and carries a checksum. An
+interrupted or concurrent run is therefore safe, and a damaged or read-only cache costs only time.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+import uuid
+from contextlib import suppress
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy
+
+from srlib.paths import DATA, INSTALLED, PACKAGE
+
+
+def _digest(text: str | bytes) -> str:
+    return hashlib.sha256(text.encode() if isinstance(text, str) else text).hexdigest()
+
+
+def _fingerprint() -> str:
+    files = sorted([*PACKAGE.rglob("[!.]*.py"), *DATA.rglob("[!.]*.csv")])
+    contents = [_digest(path.read_bytes()) for path in files]
+    return _digest(repr((sys.version, np.__version__, scipy.__version__, contents)))
+
+
+# Taken at import, so that it describes the code that runs even if the files are then edited.
+FINGERPRINT = _fingerprint()
+
+
+class _ForeignCode(Exception):
+    """The fingerprint does not cover this object's behaviour."""
+
+
+def _describe(value: Any) -> Any:
+    if value is None or type(value) in (bool, int, float, str):
+        return value
+    if isinstance(value, np.ndarray | np.generic) and value.dtype != object:
+        return str(value.dtype), value.shape, _digest(value.tobytes())
+    if type(value) in (list, tuple):
+        return [_describe(item) for item in value]
+    if is_dataclass(value) and type(value).__module__.startswith("srlib."):
+        return type(value).__name__, [_describe(getattr(value, f.name)) for f in fields(value)]
+    raise _ForeignCode
+
+
+def default_folder() -> Path | None:
+    """SRLIB_CACHE, or .cache in a checkout. An installed copy writes nothing unless asked."""
+    if setting := os.environ.get("SRLIB_CACHE"):
+        return Path(setting).expanduser().absolute()
+    return None if INSTALLED else PACKAGE.parent / ".cache"
+
+
+def locate(folder: Path | None, *inputs: Any) -> Path | None:
+    """The file for a result, or None if it cannot be cached, as with a reader's own class."""
+    try:
+        return folder and folder / f"{_digest(repr((FINGERPRINT, _describe(inputs))))}.result"
+    except _ForeignCode:
+        return None
+
+
+def read(path: Path | None) -> Any:
+    """The stored result, or None."""
+    with suppress(OSError):
+        if path is not None:
+            checksum, _, body = path.read_bytes().partition(b"\n")
+            return pickle.loads(body) if checksum == _digest(body).encode() else None
+    return None
+
+
+def write(path: Path | None, result: Any) -> None:
+    if path is None:
+        return
+    body, draft = pickle.dumps(result), path.with_suffix(f".{uuid.uuid4().hex}.part")
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(_digest(body).encode() + b"\n" + body)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Judging forecasts: criteria, backtests and prequential checks."""

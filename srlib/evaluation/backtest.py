@@ -1,0 +1,176 @@
+"""Cut each series, forecast the rest from what came before, and score the result."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from inspect import signature
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from srlib import cache as disk
+from srlib.arrays import Array
+from srlib.data.catalog import load
+from srlib.data.failure_data import FailureData, locate_cut, require_history
+from srlib.errors import DataError, FitError
+from srlib.evaluation.criteria import SCORES, score_predictions, scoring_times
+from srlib.methods.base import Forecaster
+from srlib.methods.registry import forecaster
+
+CUTS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+LEAST_OBSERVATIONS, LEAST_FAILURES = 4, 3
+COLUMNS = ["method", "dataset", "system", "cut", "status", "reason", *SCORES, "seconds"]
+
+Method = str | Forecaster
+Series = str | FailureData
+Row = dict[str, Any]
+
+
+def backtest(
+    methods: Method | Iterable[Method] | Mapping[str, Method],
+    datasets: Series | Iterable[Series],
+    cuts: float | Iterable[float] = CUTS,
+    n_jobs: int = -1,
+    *,
+    progress: bool | None = None,
+    cache: bool = True,
+) -> pd.DataFrame:
+    """One row for each series, cut and method, whose status is "ok", "failed" or "skipped".
+
+    A method is a name or any object with `fit` and `predict`; a dict gives them labels. It is
+    shown the observations up to the cut and, if its `fit` takes a `horizon`, the planned end of
+    testing. The progress bar appears in terminals and notebooks, unless `progress` says otherwise.
+    """
+    named, series = _named_methods(methods), _named_series(datasets)
+    fractions = list(cuts) if isinstance(cuts, Iterable) else [cuts]
+    _require_distinct("cut", fractions, "Give each once.")
+    folder = disk.default_folder() if cache else None
+
+    rows, pending = [], []
+    for name, data in series.items():
+        for cut in fractions:
+            skipped = _reason_to_skip(data, cut)
+            parts = None if skipped else data.split(cut)
+            for label, method in named.items():
+                row: Row = {"method": label, "dataset": name, "system": data.system or name}
+                rows.append(row)
+                row |= {"cut": cut, "status": "skipped", "reason": skipped}
+                if parts:
+                    train, test = parts
+                    case = method, train, data.end, scoring_times(test)
+                    if outcome := disk.read(disk.locate(folder, *case)):
+                        row |= _scored(outcome, test)
+                    else:
+                        pending.append((row, test, delayed(_forecast)(*case, folder)))
+
+    if pending:
+        outcomes = Parallel(n_jobs, return_as="generator")(job for _, _, job in pending)
+        if progress is None:
+            progress = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+        bar = tqdm(outcomes, "Backtest", len(pending), leave=False, disable=not progress)
+        for outcome, (row, test, _) in zip(bar, pending, strict=True):
+            row |= _scored(outcome, test)
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def summary(results: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame:
+    """Mean and median scores over the cases that ran, beside the number that did not."""
+    status = {name: results["status"] == name for name in ("ok", "failed", "skipped")}
+    groups = results.assign(**status).groupby(by, sort=False)
+    return groups.agg(
+        error=("error", "mean"),
+        median_error=("error", "median"),
+        within_5=("within_5", "mean"),
+        cases=("ok", "sum"),
+        failed=("failed", "sum"),
+        skipped=("skipped", "sum"),
+    )
+
+
+def _reason_to_skip(data: FailureData, cut: float) -> str:
+    seen, time = locate_cut(data, cut)
+    if seen < LEAST_OBSERVATIONS:
+        return f"Fewer than {LEAST_OBSERVATIONS} observations before the cut."
+    if data.cumulative[seen - 1] < LEAST_FAILURES:
+        return f"Fewer than {LEAST_FAILURES} failures before the cut."
+    return "No observations after the cut." if seen == len(data) else ""
+
+
+def _forecast(
+    method: Forecaster, train: FailureData, horizon: float, times: Array, folder: Path | None
+) -> Row:
+    """Run one case. The later counts never come here, so they cannot leak."""
+    path, began = disk.locate(folder, method, train, horizon, times), perf_counter()
+    try:
+        outcome: Row = {"predicted": _predict(method, train, horizon, times)}
+    except (FitError, DataError) as error:
+        outcome = {"reason": str(error) or type(error).__name__}
+    except Exception as error:  # perhaps a passing fault, such as lack of memory: do not store it
+        outcome, path = {"reason": f"{type(error).__name__}: {error}"}, None
+    outcome["seconds"] = perf_counter() - began
+    disk.write(path, outcome)
+    return outcome
+
+
+def _predict(method: Any, train: FailureData, horizon: float, times: Array) -> Array:
+    method = deepcopy(method)  # so that nothing is remembered from a later cut
+    options = {"horizon": horizon} if "horizon" in signature(method.fit).parameters else {}
+    fitted = method.fit(deepcopy(train), **options)
+    predicted = np.asarray((method if fitted is None else fitted).predict(times.copy()), float)
+    if predicted.shape not in (times.shape, ()):
+        raise FitError(f"predict gave shape {predicted.shape} for {len(times)} times.")
+    if not np.isfinite(predicted).all():
+        raise FitError("The forecast is not finite.")
+    return np.broadcast_to(predicted, times.shape)
+
+
+def _scored(outcome: Row, test: FailureData) -> Row:
+    if "reason" in outcome:
+        return {"status": "failed", **outcome}
+    values = score_predictions(outcome["predicted"], test)
+    return {"status": "ok", "seconds": outcome["seconds"], **values}
+
+
+def _named_methods(methods: Any) -> dict[str, Forecaster]:
+    if isinstance(methods, Mapping):
+        labels, given = list(methods), list(methods.values())
+    else:
+        given = [methods] if isinstance(methods, str) or hasattr(methods, "fit") else list(methods)
+        labels = [m if isinstance(m, str) else _label(m) for m in given]
+    _require_distinct("method", labels, "Pass a dict to give each its own label.")
+    built = [
+        forecaster(m) if isinstance(m, str) else m() if isinstance(m, type) else m for m in given
+    ]
+    for label, method in zip(labels, built, strict=True):
+        if not callable(getattr(method, "fit", None)):
+            raise TypeError(f"Method {label!r} is neither a name nor an object with a fit method.")
+    return dict(zip(labels, built, strict=True))
+
+
+def _label(method: Any) -> str:
+    name = getattr(method, "name", None)
+    return name if isinstance(name, str) else getattr(method, "__name__", type(method).__name__)
+
+
+def _named_series(datasets: Any) -> dict[str, FailureData]:
+    given = [datasets] if isinstance(datasets, str | FailureData) else datasets
+    series = [load(data) if isinstance(data, str) else data for data in given]
+    for data in series:
+        require_history(data)
+    names = [data.name or f"series {i}" for i, data in enumerate(series, 1)]
+    _require_distinct("dataset", names, "Give each its own name.")
+    return dict(zip(names, series, strict=True))
+
+
+def _require_distinct(what: str, labels: list[Any], remedy: str) -> None:
+    if not labels:
+        raise ValueError(f"A backtest needs at least one {what}.")
+    label, times = Counter(labels).most_common(1)[0]
+    if times > 1:
+        raise ValueError(f"The {what} {label!r} is given {times} times. {remedy}")

@@ -1,0 +1,96 @@
+"""Scores for a fit and for a forecast. Equation numbers are those of Park and Baik (2015).
+
+An error is always predicted minus observed, so a positive one means too many failures.
+"""
+
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from srlib.arrays import Array
+from srlib.data.failure_data import FailureData
+from srlib.errors import DataError, require_whole
+from srlib.growth.result import Fit
+from srlib.methods.base import Forecast
+
+SCORES = ("error", "within_5", "meop", "ep", "ae")
+
+
+def criteria(
+    fit: Fit,
+    test: FailureData | None = None,
+    *,
+    c: float = 0.5,
+    alpha: float = 0.3,
+    m: int = 5,
+) -> pd.Series:
+    """The eight criteria of fit and TOUP; with `test`, also the two of prediction, EP and MEOP.
+
+    The paper gives no values for WLSE's `c` or for TOUP's `alpha` and `m`. A criterion that
+    divides by zero is infinitely bad.
+    """
+    if not isinstance(c, Real) or not 0 <= c <= 1:
+        raise ValueError(f"c must be from 0 to 1, not {c!r}.")
+    if not isinstance(alpha, Real) or not 0 < alpha <= 1:
+        raise ValueError(f"alpha must be above 0 and at most 1, not {alpha!r}.")
+    require_whole("m", m, 0)
+    t, observed = fit.data.times, fit.data.cumulative
+    predicted, rate = fit.predict(t), fit.intensity(t)
+    errors, k, p = predicted - observed, len(t), len(fit.params)
+    weights = c + 2 * (1 - c) / (k + 1) * np.arange(1, k + 1)  # they sum to k
+    # Past the last time at which the rate is a number above zero, its changes cannot be computed.
+    rate = rate[np.isfinite(rate) & (abs(rate) > np.finfo(float).tiny)]
+    values = {
+        "mse": np.sum(errors**2) / (k - p) if k > p else np.inf,  # eq. 1
+        "mae": np.sum(abs(errors)) / (k - p) if k > p else np.inf,  # eq. 2
+        "r_square": 1 - _ratio(np.mean(errors**2), np.var(observed)),  # eq. 3
+        "noise": np.sum(abs(_ratio(np.diff(rate), rate[:-1]))),  # eq. 4
+        "bias": np.mean(errors),  # eq. 5
+        "variation": np.std(errors, ddof=1),  # eq. 6, with the sign of eq. 5
+        "prr": np.sum(np.minimum(abs(_ratio(errors, predicted)), 1e150) ** 2),  # eq. 7
+        "wlse": weights @ errors**2,  # eq. 8
+        "toup": toup(errors, alpha, m),
+    }
+    if test is not None:
+        ahead = scores(fit, test)
+        values |= {"ep": ahead["ep"], "meop": ahead["meop"]}
+    return pd.Series(values, dtype=float, name=fit.model)
+
+
+def _ratio(top: Array | np.floating, bottom: Array | np.floating) -> Array:
+    with np.errstate(all="ignore"):
+        return np.where(top == 0, 0.0, top / bottom)
+
+
+def toup(errors: Array, alpha: float, m: int) -> float:
+    """Tendency to over- or under-predict: the smoothed latest changes in the error (eq. 12)."""
+    changes = np.diff(errors)[::-1][: m + 1]
+    return float(alpha * (1 - alpha) ** np.arange(len(changes)) @ changes)
+
+
+def scoring_times(test: FailureData) -> Array:
+    """The cut, then the later observations."""
+    return np.r_[test.start, test.times]
+
+
+def score_predictions(predicted: Array, test: FailureData) -> dict[str, float]:
+    """The backtest's scores for predictions at `scoring_times`. Only MEOP counts the cut."""
+    observed, final = test.cumulative, test.cumulative[-1]
+    if final == 0:
+        raise DataError("The record has no failures, so there is no relative error.")
+    misses = abs(predicted - np.r_[test.earlier_failures, observed])
+    relative = _ratio(misses[1:], observed)
+    values = (
+        100 * misses[1:].mean() / final,
+        100 * np.mean(relative <= 0.05 + 1e-12),  # exactly 5% counts, however it rounds
+        misses.mean(),  # eq. 10
+        misses[-1],  # eq. 9
+        100 * relative.mean(),  # Zheng 2009, eq. 8
+    )
+    return dict(zip(SCORES, map(float, values), strict=True))
+
+
+def scores(forecast: Forecast, test: FailureData) -> pd.Series:
+    """How a forecast did on the later part of a split: error, within_5, meop, ep and ae."""
+    return pd.Series(score_predictions(np.asarray(forecast.predict(scoring_times(test))), test))

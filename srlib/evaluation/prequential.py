@@ -1,0 +1,91 @@
+"""Judging a model by its forecasts of each next failure (Abdel-Ghaly, Chan and Littlewood 1986)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from srlib.arrays import Array
+from srlib.data.failure_data import FailureData, require_history
+from srlib.errors import DataError, FitError, require_whole
+from srlib.growth.fitting import fit
+from srlib.growth.stepwise import STEPWISE, rates
+
+
+def distance_from_uniform(values: Array) -> float:
+    """Kolmogorov's distance: the widest vertical gap between their step plot and the diagonal."""
+    steps, ordered = np.linspace(0, 1, len(values) + 1), np.sort(values)
+    return float(max(np.max(steps[1:] - ordered), np.max(ordered - steps[:-1])))
+
+
+@dataclass(frozen=True, repr=False)
+class Prequential:
+    """One-step-ahead forecasts, each made from the earlier failures alone."""
+
+    model: str
+    failure: Array  # the number of each failure forecast, counting from 1
+    expected: Array  # failures that the model expected during the wait for it
+    log_density: Array  # -inf where the model held the failure impossible
+
+    @property
+    def loglik(self) -> float:
+        """The prequential log-likelihood. Higher is better."""
+        return float(self.log_density.sum())
+
+    @property
+    def u(self) -> Array:
+        """The probability that the model gave to a wait no longer than the real one."""
+        return -np.expm1(-self.expected)
+
+    @property
+    def y(self) -> Array:
+        """Running share of -log(1 - u). It climbs evenly if the model has the trend right."""
+        total = np.cumsum(self.expected)
+        return total / total[-1] if total[-1] > 0 else np.ones_like(total)
+
+    @property
+    def u_distance(self) -> float:
+        return distance_from_uniform(self.u)
+
+    @property
+    def y_distance(self) -> float:
+        """The last y is always 1, so it is left out."""
+        return distance_from_uniform(self.y[:-1])
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {"log_density": self.log_density, "u": self.u, "y": self.y}
+        return pd.DataFrame(columns, pd.Index(self.failure.astype(int), name="failure"))
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.model}, failures {self.failure[0]:.0f} to {self.failure[-1]:.0f}: "
+            f"log-likelihood {self.loglik:.2f}, u-plot distance {self.u_distance:.3f}, "
+            f"y-plot distance {self.y_distance:.3f}>"
+        )
+
+
+def prequential(model: str, data: FailureData, start: int) -> Prequential:
+    """Forecast failure number `start` and each later one, refitting by likelihood every time."""
+    require_history(data)
+    if data.kind != "intervals":
+        raise DataError("Prequential checks need exact failure times. For counts, use backtest.")
+    require_whole("start", start, 3)
+    if start >= len(data):
+        raise DataError(
+            f"start is {start}: it must leave two of the {len(data)} failures to judge."
+        )
+    expected, intensity = [], []
+    for seen in range(start - 1, len(data)):
+        fitted, (before, now) = fit(model, data.split(n=seen)[0]), data.times[seen - 1 : seen + 1]
+        if fitted.status == "failed":
+            raise FitError(f"{model} could not forecast failure {seen + 1}. {fitted.reason}")
+        if model in STEPWISE:
+            rate = float(rates(model, fitted.params, np.array(seen)))
+            mean = rate * (now - before)
+        else:
+            rate, mean = float(fitted.intensity(now)), fitted.predict(now) - fitted.predict(before)
+        intensity.append(rate)
+        expected.append(min(max(mean, 0), 1e300))
+    with np.errstate(divide="ignore"):
+        log_density = np.log(np.minimum(intensity, 1e300)) - expected
+    return Prequential(model, data.cumulative[start - 1 :], np.array(expected), log_density)

@@ -1,0 +1,1 @@
+"""Forecasters: the baselines, the growth curves and the papers' methods."""

@@ -1,0 +1,77 @@
+"""Three rules with nothing to fit. A method that cannot beat them has not earned its keep."""
+
+from dataclasses import dataclass
+from math import inf
+from numbers import Real
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import exprel
+
+from srlib.arrays import Array, non_negative
+from srlib.data.failure_data import FailureData, require_history
+
+
+@dataclass(frozen=True)
+class RateForecast:
+    """Carries on from the last count at `rate`, which fades by exp(-damping h) after h spans.
+
+    Up to the cut it gives the observed counts.
+    """
+
+    data: FailureData
+    rate: float
+    damping: float
+
+    def predict(self, t: ArrayLike) -> Array:
+        ahead = np.maximum(non_negative("t", t) - self.data.end, 0)
+        fade = exprel(-self.damping * ahead / self.data.end)  # (1 - e^-x) / x, and 1 at x = 0
+        return self.data.count_at(t) + self.rate * ahead * fade
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flat:
+    """No more failures."""
+
+    name: ClassVar[str] = "flat"
+
+    def fit(self, train: FailureData, horizon: float | None = None) -> RateForecast:
+        require_history(train)
+        return RateForecast(train, rate=0.0, damping=0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecentRate:
+    """Failures go on at the rate seen in the last `window`, a share of the time so far."""
+
+    name: ClassVar[str] = "recent_rate"
+    window: float = 0.25
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.window, Real) or not 0 < self.window <= 1:
+            raise ValueError(f"window must be above 0 and at most 1, not {self.window!r}.")
+
+    def _rate(self, train: FailureData) -> float:
+        require_history(train)
+        length = self.window * train.end
+        return float(train.failures - train.count_at(train.end - length)) / length
+
+    def fit(self, train: FailureData, horizon: float | None = None) -> RateForecast:
+        return RateForecast(train, self._rate(train), damping=0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Damped(RecentRate):
+    """The recent rate, fading by exp(-damping) each time that the time so far passes again."""
+
+    name: ClassVar[str] = "damped"
+    damping: float = 2.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.damping, Real) or not 0 <= self.damping < inf:
+            raise ValueError(f"damping must be a finite number, 0 or more, not {self.damping!r}.")
+
+    def fit(self, train: FailureData, horizon: float | None = None) -> RateForecast:
+        return RateForecast(train, self._rate(train), self.damping)

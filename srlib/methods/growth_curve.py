@@ -1,0 +1,32 @@
+"""A single growth model as a forecaster."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from srlib.data.failure_data import FailureData
+from srlib.errors import FitError
+from srlib.growth.fitting import fit, require_method
+from srlib.growth.models import find_model
+from srlib.growth.result import Fit
+
+
+@dataclass(frozen=True)
+class GrowthCurve:
+    """Fits `model` and extends its curve. Raises FitError if the fit fails."""
+
+    model: str
+    _: KW_ONLY
+    method: str = "ls"
+
+    def __post_init__(self) -> None:
+        find_model(self.model)
+        require_method(self.method)
+
+    @property
+    def name(self) -> str:
+        return self.model if self.method == "ls" else f"{self.model} ({self.method})"
+
+    def fit(self, train: FailureData, horizon: float | None = None) -> Fit:
+        result = fit(self.model, train, self.method)
+        if result.status == "failed":
+            raise FitError(f"{self.model} could not be fitted. {result.reason}")
+        return result

@@ -1,0 +1,231 @@
+"""The hierarchical mixture of software reliability models (Li, Yin, Guo and Lyu 2007).
+
+Growth curves are the experts. A top gate shares each moment among groups of experts, and a gate in
+each group shares it among the group's members. Equation numbers are the paper's.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from math import inf
+from numbers import Real
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from srlib.arrays import Array, column, non_negative
+from srlib.data.failure_data import FailureData, require_history
+from srlib.errors import FitError, require_whole
+from srlib.growth.fitting import too_little
+from srlib.growth.model import Curve, GrowthModel, Params
+from srlib.growth.models import find_model
+from srlib.growth.objectives import LeastSquares
+from srlib.growth.search import minimise, step
+from srlib.methods.gates import GateTree
+
+PAPER_EXPERTS = (("goel_okumoto", "duane"), ("delayed_s", "erlang_3"))
+# Rounding to whole failures alone has this variance. Below it, an expert could win without limit
+# by passing exactly through a point or two.
+LEAST_VARIANCE = 1 / 12
+TOLERANCE = 1e-9  # EM has converged when the log-likelihood gains less than this for each point
+
+
+@dataclass(frozen=True, repr=False)
+class MixtureForecast:
+    """A trained mixture.
+
+    `trace` is the log-likelihood of the scaled data before training and after each iteration.
+    `variance` is in scaled units too: times and counts divided by `scale`.
+    """
+
+    experts: tuple[str, ...]
+    variance: float
+    scale: tuple[float, float]
+    trace: Array
+    converged: bool
+    _curves: tuple[Curve, ...]
+    _gates: GateTree
+
+    def _shares(self, t: Array) -> Array:
+        return np.exp(self._gates.log_prior(t / self.scale[0]))
+
+    def _outputs(self, t: Array) -> Array:
+        return np.array([curve.predict(t) for curve in self._curves])
+
+    def predict(self, t: ArrayLike) -> Array:
+        """The experts' curves, averaged with the gates' weights (eq. 9)."""
+        times = non_negative("t", t)
+        shares, outputs = self._shares(times.ravel()), self._outputs(times.ravel())
+        # An expert with no share has no say, even where its curve has overflowed.
+        mean = (shares * np.where(shares > 0, outputs, 0)).sum(axis=0)
+        return mean.reshape(times.shape)[()]
+
+    def contributions(self, t: ArrayLike) -> pd.DataFrame:
+        """Each expert's weight g_i g_j|i at the times `t`. Every row sums to 1."""
+        times = column("t", np.ravel(t))
+        return self._table(self._shares(times), times)
+
+    def expert_curves(self, t: ArrayLike) -> pd.DataFrame:
+        """Each expert's own curve at the times `t`, as the mixture trained it."""
+        times = column("t", np.ravel(t))
+        return self._table(self._outputs(times), times)
+
+    def _table(self, values: Array, times: Array) -> pd.DataFrame:
+        return pd.DataFrame(values.T, pd.Index(times, name="time"), list(self.experts))
+
+    @property
+    def params(self) -> dict[str, Params]:
+        """Each expert's parameters, in the data's own units."""
+        return {name: curve.params for name, curve in zip(self.experts, self._curves, strict=True)}
+
+    def __repr__(self) -> str:
+        how = "converged" if self.converged else "stopped"
+        names, steps = ", ".join(self.experts), len(self.trace) - 1
+        return f"<Mixture of {names}: {how} after {steps} iterations>"
+
+
+@dataclass
+class _Expert:
+    """A growth curve during training."""
+
+    model: GrowthModel
+    z: Array  # search coordinates of its shape, in one row
+    a: float
+    damping: Array = field(default_factory=lambda: np.full(1, 1e-2))
+
+    @classmethod
+    def fitted(cls, model: GrowthModel, x: Array, y: Array) -> "_Expert":
+        objective = LeastSquares(model, x, y, np.full(len(x), 1 / len(x)))
+        z = minimise(objective, model.box)[0]
+        return cls(model, z[None], float(objective.size(z)))
+
+    def output(self, x: Array) -> Array:
+        return self.a * self.model.shape(x, *self.model.values(self.z[0]))
+
+    def improve(self, x: Array, y: Array, posterior: Array) -> None:
+        """One step of least squares weighted by the posterior (eq. 20), kept only if it helps."""
+        if posterior.sum() < 1e-12:
+            return
+        objective = LeastSquares(self.model, x, y, posterior / posterior.sum())
+        z, cost, damping = step(objective, self.z, self.damping, self.model.box)
+        if cost[0] < objective.cost(self.output(x) - y):
+            self.z, self.a, self.damping = z, objective.size(z).item(), damping
+        else:
+            self.damping = np.minimum(self.damping * 100, 1)
+
+    def curve(self, span: float, count: float) -> Curve:
+        theta = tuple(value.item() for value in self.model.values(self.z))
+        return Curve(self.model, self.a * count, theta, span)
+
+
+@dataclass(frozen=True, kw_only=True)
+class HMSRM:
+    """A mixture of growth curves, trained by EM.
+
+    `intercept=False, variance=0.5` gives the equations as printed. The default variance and number
+    of iterations come from benchmarks/hmsrm_default.py, on series that the book does not score.
+
+    experts: model names in groups. A flat list is paired off in order.
+    intercept: whether a gate has a constant term. Without one, it is even at time zero.
+    variance: of the noise on the scaled counts, or None to estimate it in each M step.
+    scale: the time and the count that become 1. By default, the last in the training data.
+    iterations: the most that EM runs. Stopping early keeps the gates soft.
+    starts: runs of EM, of which the most likely is kept. The first starts from even gates, unless
+        an expert is repeated; the others start from random ones, drawn with `seed`.
+    """
+
+    name: ClassVar[str] = "hmsrm"
+    experts: Sequence[str | Sequence[str]] = PAPER_EXPERTS
+    intercept: bool = True
+    variance: float | None = 0.003
+    scale: tuple[float, float] | None = None
+    iterations: int = 30
+    starts: int = 1
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        self._groups()
+        if self.variance is not None and not _positive(self.variance):
+            raise ValueError(f"variance must be a positive number or None, not {self.variance!r}.")
+        if self.scale is not None and not (
+            np.shape(self.scale) == (2,) and all(map(_positive, self.scale))
+        ):
+            raise ValueError(f"scale must be a positive time and count, not {self.scale!r}.")
+        require_whole("iterations", self.iterations, 0)
+        require_whole("starts", self.starts, 1)
+        require_whole("seed", self.seed, 0)
+
+    def _groups(self) -> list[list[GrowthModel]]:
+        groups = [[g] if isinstance(g, str) else list(g) for g in self.experts]
+        if isinstance(self.experts, str) or not groups or not all(groups):
+            raise ValueError(f"experts must list model names, or groups of them: {self.experts!r}.")
+        if all(isinstance(g, str) for g in self.experts):
+            groups = [sum(groups[i : i + 2], []) for i in range(0, len(groups), 2)]
+        return [[find_model(name) for name in group] for group in groups]
+
+    def fit(self, train: FailureData, horizon: float | None = None) -> MixtureForecast:
+        """Start each expert at its own least-squares fit, then run EM."""
+        require_history(train)
+        groups = self._groups()
+        models = [model for group in groups for model in group]
+        for model in models:
+            if reason := too_little(train, model.size):
+                raise FitError(f"The expert {model.name} could not be fitted. {reason}")
+        span, count = (train.times[-1], train.failures) if self.scale is None else self.scale
+        scale = float(span), float(count)
+        x, y = train.times / span, train.cumulative / count
+
+        even = GateTree.even([len(group) for group in groups], self.intercept)
+        rng, repeated = np.random.default_rng(self.seed), len(set(models)) < len(models)
+        starts = [even.shaken(rng) if i or repeated else even for i in range(self.starts)]
+        with np.errstate(all="ignore"):
+            alone = [_Expert.fitted(model, x, y) for model in models]
+            runs = [self._train([replace(e) for e in alone], g, x, y, scale) for g in starts]
+        return max(runs, key=lambda run: run.trace[-1])
+
+    def _train(
+        self,
+        experts: list[_Expert],
+        gates: GateTree,
+        x: Array,
+        y: Array,
+        scale: tuple[float, float],
+    ) -> MixtureForecast:
+        """Generalised EM: each M step improves on the last, so the likelihood cannot fall."""
+        trace: list[float] = []
+        posterior = np.exp(gates.log_prior(x))
+        while True:
+            squares = np.array([(expert.output(x) - y) ** 2 for expert in experts])
+            estimate = max(np.sum(posterior * squares) / len(x), LEAST_VARIANCE / scale[1] ** 2)
+            variance = self.variance or float(estimate)
+
+            posterior, loglik = expectation(gates.log_prior(x), squares, variance)
+            trace.append(loglik)
+            converged = len(trace) > 1 and trace[-1] - trace[-2] < TOLERANCE * len(x)
+            if converged or len(trace) > self.iterations:
+                break
+
+            for expert, share in zip(experts, posterior, strict=True):
+                expert.improve(x, y, share)
+            gates = gates.improved(x, posterior)
+
+        names = [expert.model.name for expert in experts]
+        labels = [
+            f"{n} {names[:i].count(n) + 1}" if n in names[:i] else n for i, n in enumerate(names)
+        ]
+        curves = tuple(expert.curve(*scale) for expert in experts)
+        return MixtureForecast(
+            tuple(labels), variance, scale, np.array(trace), converged, curves, gates
+        )
+
+
+def expectation(log_prior: Array, squares: Array, variance: float) -> tuple[Array, float]:
+    """The E step: each expert's posterior share of each point (eq. 12), and the log-likelihood."""
+    joint = log_prior - squares / (2 * variance) - np.log(2 * np.pi * variance) / 2  # eq. 19
+    total = np.logaddexp.reduce(joint, axis=0)
+    return np.exp(joint - total), float(total.sum())
+
+
+def _positive(value: object) -> bool:
+    return isinstance(value, Real) and 0 < float(value) < inf

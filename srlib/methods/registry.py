@@ -1,0 +1,31 @@
+"""Forecasters by name."""
+
+from collections.abc import Callable
+from functools import partial
+from inspect import signature
+from typing import Any
+
+from srlib.errors import unknown
+from srlib.growth.models import MODELS
+from srlib.methods.base import Forecaster
+from srlib.methods.baselines import Damped, Flat, RecentRate
+from srlib.methods.growth_curve import GrowthCurve
+from srlib.methods.hmsrm import HMSRM
+
+FORECASTERS: dict[str, Callable[..., Forecaster]] = {
+    "flat": Flat,
+    "recent_rate": RecentRate,
+    "damped": Damped,
+    **{name: partial(GrowthCurve, name) for name in MODELS},
+    "hmsrm": HMSRM,
+}
+
+
+def forecaster(name: str, **options: Any) -> Forecaster:
+    """A forecaster by name. All accept `seed`; those that draw no random numbers ignore it."""
+    if not isinstance(name, str) or name not in FORECASTERS:
+        raise ValueError(unknown("forecaster", name, FORECASTERS))
+    accepted = signature(FORECASTERS[name]).parameters
+    for option in options.keys() - {*accepted, "seed"}:
+        raise ValueError(unknown(f"{name} option", option, dict.fromkeys([*accepted, "seed"])))
+    return FORECASTERS[name](**{key: value for key, value in options.items() if key in accepted})

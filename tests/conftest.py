@@ -1,0 +1,32 @@
+import os
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+import srlib as sr
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+EXTRA_SERIES = os.environ.get("SRLIB_DATA")
+
+
+@pytest.fixture(autouse=True)
+def isolated(monkeypatch, tmp_path):
+    """Each test has an empty cache and only the bundled series."""
+    monkeypatch.setenv("SRLIB_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delenv("SRLIB_DATA", raising=False)
+
+
+@pytest.fixture
+def all_thirty(isolated, monkeypatch):
+    if not EXTRA_SERIES:
+        pytest.skip("SRLIB_DATA does not name a folder with DS21 to DS24")
+    monkeypatch.setenv("SRLIB_DATA", EXTRA_SERIES)
+
+
+@pytest.fixture(scope="session")
+def sys1():
+    return sr.load("sys1")

@@ -1,0 +1,151 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import srlib as sr
+from srlib import FailureData
+from srlib.evaluation import backtest as module
+from srlib.methods.registry import FORECASTERS
+
+
+def test_the_baseline_figures():
+    methods = ["flat", "recent_rate", "damped", "goel_okumoto"]
+    table = sr.summary(sr.backtest(methods, sr.corpus("park"), n_jobs=1))
+    assert table["cases"].tolist() == [156] * 4
+    assert table["error"].tolist()[:3] == pytest.approx([15.28, 12.80, 8.87], abs=0.005)
+    assert table["within_5"].tolist()[:3] == pytest.approx([32.8, 39.5, 47.3], abs=0.05)
+    assert table.loc["goel_okumoto", "error"] == pytest.approx(14.3, abs=0.1)
+    assert table.loc["goel_okumoto", "within_5"] == pytest.approx(21, abs=0.5)
+
+
+def test_damped_on_all_thirty(all_thirty):
+    results = sr.backtest(["damped", "hmsrm"], sr.corpus("park"))
+    assert (results["status"] == "ok").sum() == 2 * 180
+    table = sr.summary(results.query("method == 'damped'"), by="cut")
+    assert table["within_5"].tolist() == pytest.approx(
+        [16.7, 31.9, 39.1, 44.7, 64.9, 85.6], abs=0.05
+    )
+
+
+@pytest.mark.parametrize("kind", ["counts", "intervals"])
+def test_the_future_cannot_leak(kind, monkeypatch):
+    """Two records that differ only after the cut get the same forecast from every method."""
+    if kind == "counts":
+        past = [9, 7, 8, 4, 5, 3, 3, 2]
+        records = [FailureData.from_counts(past + later) for later in ([0] * 8, [90] * 8)]
+    else:
+        past = [1, 2, 2, 4, 7, 11, 16, 22, 29, 37]
+        records = [FailureData.from_times(past + later, 80) for later in ([70], [41, 42, 70, 79])]
+    seen, score = [], module.score_predictions
+
+    def spy(predicted, test):
+        seen.append(dict(zip([test.start, *test.times], predicted, strict=True)))
+        return score(predicted, test)
+
+    monkeypatch.setattr(module, "score_predictions", spy)
+    sr.backtest(list(FORECASTERS), records, [0.5], n_jobs=1, cache=False)
+    assert len(seen) == 2 * len(FORECASTERS)
+    for quiet, busy in zip(seen[: len(FORECASTERS)], seen[len(FORECASTERS) :], strict=True):
+        assert quiet == pytest.approx({t: busy[t] for t in quiet}, rel=1e-14)
+
+
+def test_what_a_method_is_shown():
+    shown = []
+
+    class Spy:
+        def fit(self, train, horizon=None):
+            shown.append((train, horizon))
+            return sr.Flat().fit(train)
+
+    sr.backtest(Spy(), "tandem_r1", 0.5, n_jobs=1)
+    ((train, horizon),) = shown
+    assert (train.end, horizon, len(train.effort)) == (10, 20, 10)
+    assert train.cumulative.base is None
+
+
+class Average:
+    """A reader's class: no horizon, fit returns nothing, and it remembers what it has seen."""
+
+    def __init__(self):
+        self.rates = []
+
+    def fit(self, train):
+        self.rates.append(train.failures / train.end)
+
+    def predict(self, t):
+        return self.rates[0] * t
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_a_readers_own_class_starts_afresh_in_each_case(n_jobs):
+    class Local(Average):
+        pass
+
+    own = sr.backtest([Local()], ["j1"], [0.9, 0.4], n_jobs)
+    same = sr.backtest(sr.RecentRate(window=1), ["j1"], [0.9, 0.4], 1)
+    assert own["method"].tolist() == ["Local"] * 2
+    assert own["error"].tolist() == pytest.approx(same["error"].tolist())
+
+
+def test_serial_parallel_and_cached_agree():
+    job = ["damped", "gamma", "hmsrm"], ["ntds", "tandem_r4"], [0.5, 0.8]
+    serial = sr.backtest(*job, n_jobs=1, cache=False).drop(columns="seconds")
+    parallel, cached = sr.backtest(*job, n_jobs=2), sr.backtest(*job, n_jobs=1)
+    pd.testing.assert_frame_equal(parallel, cached)
+    pd.testing.assert_frame_equal(serial, parallel.drop(columns="seconds"))
+
+
+class Broken:
+    def __init__(self, predict):
+        self.predict = predict
+
+    def fit(self, train):
+        return self
+
+
+def test_failures_and_skips_are_rows_with_reasons():
+    methods = {
+        "raises": Broken(lambda t: 1 / 0),
+        "nan": Broken(lambda t: t * np.nan),
+        "short": Broken(lambda t: t[:1]),
+        "big": "pham_zhang",
+        "flat": "flat",
+    }
+    results = sr.backtest(methods, FailureData.from_counts([5, 4, 3, 2, 1, 1, 0, 1]), [0.4, 0.5], 1)
+    assert results["status"].tolist() == ["skipped"] * 5 + ["failed"] * 4 + ["ok"]
+    reasons = ["4 observations"] * 5 + ["ZeroDivision", "not finite", "shape", "5 parameters", ""]
+    assert all(part in reason for part, reason in zip(reasons, results["reason"], strict=True))
+    assert sr.summary(results).loc["big", ["cases", "failed", "skipped"]].tolist() == [0, 1, 1]
+
+
+def test_other_reasons_to_skip():
+    sparse = FailureData.from_counts([0, 1, 0, 1, 0, 0, 9, 9])
+    finished = FailureData.from_times([1, 2, 3, 4], end=50)
+    assert sr.backtest("flat", [sparse, finished], 0.5)["reason"].tolist() == [
+        "Fewer than 3 failures before the cut.",
+        "No observations after the cut.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((["flt"], "j1"), "Did you mean flat"),
+        (([], "j1"), "at least one method"),
+        (([sr.Damped(), sr.Damped(damping=1)], "j1"), "Pass a dict"),
+        (([len], "j1"), "fit method"),
+        (("flat", ["j1", "ds7"]), "'j1' is given 2 times"),
+        (("flat", [[1, 2, 3]]), "Expected FailureData"),
+        (("flat", "j1", [40]), "between 0 and 1"),
+    ],
+)
+def test_bad_requests(arguments, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        sr.backtest(*arguments)
+
+
+def test_progress_bar(capsys):
+    sr.backtest("flat", "j1", n_jobs=1, progress=True)
+    assert "/6" in capsys.readouterr().err
+    sr.backtest("damped", "j1", n_jobs=1, progress=False)
+    assert capsys.readouterr().err == ""

@@ -1,0 +1,118 @@
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import pytest
+
+import srlib as sr
+from srlib import cache
+from srlib.paths import DATA, PACKAGE
+
+
+@pytest.fixture
+def fits(monkeypatch):
+    """The cuts at which Damped has really been fitted."""
+    calls, fit = [], sr.Damped.fit
+
+    def counted(self, train, horizon=None):
+        calls.append(train.end)
+        return fit(self, train)
+
+    monkeypatch.setattr(sr.Damped, "fit", counted)
+    return calls
+
+
+def errors(method="damped"):
+    return sr.backtest(method, "j1", n_jobs=1)["error"].tolist()
+
+
+def test_a_second_run_fits_nothing(fits, sys1):
+    assert errors() == errors()
+    first, second = (sr.cached_fit(sr.Damped(), sys1) for _ in range(2))
+    assert first == second
+    assert len(fits) == 6 + 1
+
+
+def test_a_cached_mixture_is_whole(sys1):
+    first, second = (sr.cached_fit(sr.HMSRM(), sys1) for _ in range(2))
+    assert first is not second
+    assert first.contributions([1, 1e5]).equals(second.contributions([1, 1e5]))
+
+
+def test_the_key_covers_data_options_and_seed(tmp_path, sys1):
+    inputs = [
+        (sr.HMSRM(), sys1),
+        (sr.HMSRM(seed=1), sys1),
+        (sr.HMSRM(variance=0.01), sys1),
+        (sr.HMSRM(), replace(sys1, end=1e5)),
+        (sr.HMSRM(), replace(sys1, times=sys1.times - 1)),
+    ]
+    assert len({cache.locate(tmp_path, *case) for case in inputs} - {None}) == len(inputs)
+
+
+def test_the_key_covers_the_code(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "srlib", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(DATA, tmp_path / "data")
+    script = "import srlib as sr; print(sr.backtest('damped', 'j1', 0.5, 1).error[0])"
+
+    def run():
+        return float(subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path))
+
+    before, source = run(), tmp_path / "srlib" / "methods" / "baselines.py"
+    source.write_text(source.read_text().replace("self.rate * ahead", "2 * self.rate * ahead"))
+    assert run() != before
+    assert len(os.listdir(cache.default_folder())) == 2
+
+
+def test_a_readers_class_is_never_cached():
+    @dataclass(frozen=True)
+    class Mine(sr.Damped):
+        pass
+
+    assert errors(Mine()) == sr.backtest("damped", "j1", n_jobs=1, cache=False)["error"].tolist()
+    assert not cache.default_folder().exists()
+
+
+def test_an_interrupted_run_keeps_what_it_finished(fits, monkeypatch):
+    counted = sr.Damped.fit
+
+    def interrupted(self, train, horizon=None):
+        if len(fits) == 4:
+            raise KeyboardInterrupt
+        return counted(self, train)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(sr.Damped, "fit", interrupted)
+        errors()
+    errors()
+    assert len(fits) == len(set(fits)) == 6
+
+
+@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:90], lambda b: b[:-20] + b"x" * 20])
+def test_damage_costs_only_time(damage):
+    before = errors()
+    for path in cache.default_folder().iterdir():
+        path.write_bytes(damage(path.read_bytes()))
+    assert errors() == before
+
+
+def test_so_does_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
+    before = errors()
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("SRLIB_CACHE", str(tmp_path / "file" / "cache"))
+    assert errors() == before
+
+
+def test_readers_never_see_half_of_a_concurrent_write(tmp_path):
+    path, result = cache.locate(tmp_path / "shared", "key"), list(range(50_000))
+
+    def write_then_read(_):
+        cache.write(path, result)
+        return cache.read(path) == result
+
+    with ThreadPoolExecutor(6) as pool:
+        assert all(pool.map(write_then_read, range(60)))
+    assert list(path.parent.iterdir()) == [path]

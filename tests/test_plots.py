@@ -1,0 +1,50 @@
+import matplotlib.pyplot as plt
+import pytest
+
+import srlib as sr
+from srlib import plots
+from srlib.methods.registry import FORECASTERS
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_every_method_has_its_own_line_and_title():
+    styles = [plots.style(name) for name in FORECASTERS]
+    assert len({(s["color"], s["linestyle"]) for s in styles}) == len(FORECASTERS)
+    assert not {s["label"] for s in styles} & set(FORECASTERS)
+
+
+def test_forecasts_draws_the_data_the_cut_and_the_curve(sys1):
+    train = sys1.split(n=114)[0]
+    fit, ax = sr.fit("duane", train), plt.subplots()[1]
+    assert plots.forecasts(sys1, {"duane": fit}, train.end, ax) is ax
+    seen, later, cut, curve = ax.lines
+    assert (len(seen.get_xdata()), len(later.get_xdata())) == (114, 22)
+    assert cut.get_xdata()[0] == train.end
+    assert curve.get_ydata()[-1] == pytest.approx(fit.predict(sys1.end))
+    assert ax.get_xlabel() == "Time (CPU second)"
+
+
+def test_a_readers_labels_stay_text():
+    data = sr.FailureData.from_counts([3, 2, 1], unit=r"$\bad{$")
+    ax = plots.forecasts(data, {r"$\worse{$": sr.Flat().fit(data)})
+    ax.figure.canvas.draw()
+    assert ax.get_xlabel() == r"Time (\$\bad{\$)"
+
+
+def test_by_cut_draws_the_means():
+    results = sr.backtest("flat", ["j1", "j2"], [0.8, 0.5], n_jobs=1)
+    (line,) = plots.by_cut(results).lines
+    assert line.get_xdata().tolist() == [50, 80]
+    assert line.get_ydata() == pytest.approx(results.groupby("cut")["error"].mean().to_numpy())
+
+
+def test_u_and_y_plots_show_their_distances(sys1):
+    result = sr.prequential("geometric", sys1, 101)
+    for draw, distance in [(plots.u_plot, result.u_distance), (plots.y_plot, result.y_distance)]:
+        x, y = draw(result).lines[1].get_data()
+        assert max((y - x).max(), (x[1:] - y[:-1]).max()) == pytest.approx(distance)
