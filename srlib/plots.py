@@ -19,8 +19,19 @@ from srlib.evaluation.backtest import summary
 from srlib.evaluation.prequential import Prequential
 from srlib.growth.models import MODELS
 from srlib.methods.base import Forecast
+from srlib.methods.hmsrm import MixtureForecast
 
-__all__ = ["by_cut", "failures", "forecasts", "style", "title", "u_plot", "use_style", "y_plot"]
+__all__ = [
+    "by_cut",
+    "contributions",
+    "failures",
+    "forecasts",
+    "style",
+    "title",
+    "u_plot",
+    "use_style",
+    "y_plot",
+]
 
 # Okabe and Ito's colours, then Paul Tol's muted ones: both sets suit colour-blind readers.
 _BLUE, _ORANGE, _GREEN, _PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -105,10 +116,15 @@ def failures(data: FailureData, cut: float | None = None, ax: Axes | None = None
     if cut is not None:
         later = data.times[~seen], data.cumulative[~seen]
         ax.plot(*later, "o", mfc="white", mec="black", mew=0.6, ms=3.2, zorder=1.5)
+    return _against_time(ax, data, cut, "Cumulative failures")
+
+
+def _against_time(ax: Axes, data: FailureData, cut: float | None, ylabel: str) -> Axes:
+    if cut is not None:
         ax.axvline(cut, color=_GREY, lw=0.8)
         where = ("data", "axes fraction")
         ax.annotate(" cut", (cut, 0.98), xycoords=where, va="top", color=_GREY, fontsize=9)
-    ax.set(xlabel=f"Time ({_plain(data.unit) or 'unit not stated'})", ylabel="Cumulative failures")
+    ax.set(xlabel=f"Time ({_plain(data.unit) or 'unit not stated'})", ylabel=ylabel)
     ax.set_xlim(data.start, data.end + 0.02 * (data.end - data.start))
     ax.locator_params(axis="x", nbins=5)
     return ax
@@ -130,6 +146,18 @@ def forecasts(
     if fitted:
         ax.legend(loc="lower right")
     return ax
+
+
+def contributions(
+    mixture: MixtureForecast, data: FailureData, cut: float | None = None, ax: Axes | None = None
+) -> Axes:
+    """The weight of each expert in a mixture, over the whole record."""
+    ax = _axes(ax)
+    for name, share in mixture.contributions(np.linspace(data.start, data.end, 400)).items():
+        ax.plot(share, **style(str(name)))
+    ax.set_ylim(-0.03, 1.15)
+    ax.legend()
+    return _against_time(ax, data, cut, "Contribution")
 
 
 def by_cut(results: pd.DataFrame, score: str = "error", ax: Axes | None = None) -> Axes:

@@ -48,3 +48,9 @@ def test_u_and_y_plots_show_their_distances(sys1):
     for draw, distance in [(plots.u_plot, result.u_distance), (plots.y_plot, result.y_distance)]:
         x, y = draw(result).lines[1].get_data()
         assert max((y - x).max(), (x[1:] - y[:-1]).max()) == pytest.approx(distance)
+
+
+def test_contributions_sum_to_one(sys1):
+    ax = plots.contributions(sr.HMSRM(iterations=2).fit(sys1), sys1)
+    assert len(ax.lines) == 4
+    assert sum(line.get_ydata() for line in ax.lines) == pytest.approx(1)

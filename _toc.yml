@@ -1,0 +1,20 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Foundations
+    numbered: 2
+    chapters:
+      - file: book/01-failure-data
+      - file: book/02-growth-models
+      - file: book/03-judging-forecasts
+  - caption: The papers
+    numbered: 2
+    chapters:
+      - file: book/04-hierarchical-mixture
+  - caption: Reference
+    chapters:
+      - file: book/reference/data
+      - file: book/reference/api
+      - file: book/reference/fitting
+      - file: book/reference/building
+      - file: book/reference/bibliography
