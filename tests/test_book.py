@@ -1,0 +1,63 @@
+"""The book's sources keep its conventions, and the manual's examples are true."""
+
+import doctest
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import srlib as sr
+from srlib import plots
+
+ROOT = Path(__file__).resolve().parents[1]
+CHAPTERS = sorted(ROOT.glob("book/*.ipynb"))
+NOTEBOOKS = CHAPTERS + sorted(ROOT.glob("book/reference/*.ipynb"))
+API = ROOT / "book" / "reference" / "api.md"
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def cells(path):
+    return nbformat.read(path, as_version=4).cells
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebooks_are_listed_and_store_no_outputs(path):
+    assert path.relative_to(ROOT).with_suffix("").as_posix() in (ROOT / "_toc.yml").read_text()
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells(path))
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_figures_have_captions_and_alt_text(path):
+    figures = [c for c in cells(path) if c.cell_type == "code" and "plt.show()" in c.source]
+    assert figures
+    for cell in figures:
+        assert cell.metadata.mystnb.figure.caption and cell.metadata.mystnb.image.alt
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_four_exercises_with_folded_solutions_that_check_themselves(path):
+    text = "\n".join(cell.source for cell in cells(path))
+    solutions = re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, re.S)
+    assert len(solutions) == text.count("{exercise}") >= 4
+    assert all(":class: dropdown" in body and "assert " in body for body in solutions)
+
+
+def test_the_manual_names_everything_public_and_its_examples_run():
+    text = API.read_text(encoding="utf-8")
+    assert [name for name in sr.__all__ if f"sr.{name}" not in text] == []
+    assert [name for name in plots.__all__ if f"`{name}(" not in text] == []
+    outcome = doctest.testfile(str(API), module_relative=False, encoding="utf-8")
+    assert outcome.attempted and not outcome.failed
+
+
+def test_the_readmes_example_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", README, re.S)[1], {})
+    assert "trend='growth'" in capsys.readouterr().out
+
+
+def test_the_readmes_figures_are_current():
+    results = sr.backtest(["damped", "goel_okumoto", "flat", "hmsrm"], sr.corpus("park"))
+    printed = [float(x) for row in re.findall(r"\| ([\d.]+) \| ([\d.]+) \|", README) for x in row]
+    computed = sr.summary(results)[["error", "median_error"]].to_numpy().ravel()
+    assert printed == pytest.approx(computed, abs=0.06)
