@@ -116,6 +116,8 @@ def failures(data: FailureData, cut: float | None = None, ax: Axes | None = None
     if cut is not None:
         later = data.times[~seen], data.cumulative[~seen]
         ax.plot(*later, "o", mfc="white", mec="black", mew=0.6, ms=3.2, zorder=1.5)
+    ax.update_datalim([(data.start, 0)])  # the count axis starts at zero
+    ax.autoscale_view()
     return _against_time(ax, data, cut, "Cumulative failures")
 
 

@@ -3,13 +3,10 @@
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
-from inspect import signature
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
@@ -20,7 +17,7 @@ from srlib.data.catalog import load
 from srlib.data.failure_data import FailureData, locate_cut, require_history
 from srlib.errors import DataError, FitError
 from srlib.evaluation.criteria import SCORES, score_predictions, scoring_times
-from srlib.methods.base import Forecaster
+from srlib.methods.base import Forecaster, checked_predict, fit_any
 from srlib.methods.registry import forecaster
 
 CUTS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
@@ -34,7 +31,7 @@ Row = dict[str, Any]
 
 def backtest(
     methods: Method | Iterable[Method] | Mapping[str, Method],
-    datasets: Series | Iterable[Series],
+    datasets: Series | Iterable[Series] | Mapping[str, Series],
     cuts: float | Iterable[float] = CUTS,
     n_jobs: int = -1,
     *,
@@ -108,7 +105,7 @@ def _forecast(
     """Run one case. The later counts never come here, so they cannot leak."""
     path, began = disk.locate(folder, method, train, horizon, times), perf_counter()
     try:
-        outcome: Row = {"predicted": _predict(method, train, horizon, times)}
+        outcome: Row = {"predicted": checked_predict(fit_any(method, train, horizon), times)}
     except (FitError, DataError) as error:
         outcome = {"reason": str(error) or type(error).__name__}
     except Exception as error:  # perhaps a passing fault, such as lack of memory: do not store it
@@ -116,18 +113,6 @@ def _forecast(
     outcome["seconds"] = perf_counter() - began
     disk.write(path, outcome)
     return outcome
-
-
-def _predict(method: Any, train: FailureData, horizon: float, times: Array) -> Array:
-    method = deepcopy(method)  # so that nothing is remembered from a later cut
-    options = {"horizon": horizon} if "horizon" in signature(method.fit).parameters else {}
-    fitted = method.fit(deepcopy(train), **options)
-    predicted = np.asarray((method if fitted is None else fitted).predict(times.copy()), float)
-    if predicted.shape not in (times.shape, ()):
-        raise FitError(f"predict gave shape {predicted.shape} for {len(times)} times.")
-    if not np.isfinite(predicted).all():
-        raise FitError("The forecast is not finite.")
-    return np.broadcast_to(predicted, times.shape)
 
 
 def _scored(outcome: Row, test: FailureData) -> Row:
@@ -143,7 +128,7 @@ def _named_methods(methods: Any) -> dict[str, Forecaster]:
     else:
         given = [methods] if isinstance(methods, str) or hasattr(methods, "fit") else list(methods)
         labels = [m if isinstance(m, str) else _label(m) for m in given]
-    _require_distinct("method", labels, "Pass a dict to give each its own label.")
+    _require_distinct("method", labels)
     built = [
         forecaster(m) if isinstance(m, str) else m() if isinstance(m, type) else m for m in given
     ]
@@ -159,16 +144,21 @@ def _label(method: Any) -> str:
 
 
 def _named_series(datasets: Any) -> dict[str, FailureData]:
-    given = [datasets] if isinstance(datasets, str | FailureData) else datasets
+    labelled = isinstance(datasets, Mapping)
+    single = isinstance(datasets, str | FailureData)
+    given = datasets.values() if labelled else [datasets] if single else datasets
     series = [load(data) if isinstance(data, str) else data for data in given]
     for data in series:
         require_history(data)
-    names = [data.name or f"series {i}" for i, data in enumerate(series, 1)]
-    _require_distinct("dataset", names, "Give each its own name.")
+    own = [data.name or f"series {i}" for i, data in enumerate(series, 1)]
+    names = list(datasets) if labelled else own
+    _require_distinct("dataset", names)
     return dict(zip(names, series, strict=True))
 
 
-def _require_distinct(what: str, labels: list[Any], remedy: str) -> None:
+def _require_distinct(
+    what: str, labels: list[Any], remedy: str = "Pass a dict to label them."
+) -> None:
     if not labels:
         raise ValueError(f"A backtest needs at least one {what}.")
     label, times = Counter(labels).most_common(1)[0]

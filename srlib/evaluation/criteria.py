@@ -12,7 +12,7 @@ from srlib.arrays import Array
 from srlib.data.failure_data import FailureData
 from srlib.errors import DataError, require_whole
 from srlib.growth.result import Fit
-from srlib.methods.base import Forecast
+from srlib.methods.base import Forecast, checked_predict
 
 SCORES = ("error", "within_5", "meop", "ep", "ae")
 
@@ -30,6 +30,8 @@ def criteria(
     The paper gives no values for WLSE's `c` or for TOUP's `alpha` and `m`. A criterion that
     divides by zero is infinitely bad.
     """
+    if not isinstance(fit, Fit):
+        raise TypeError("criteria needs a fitted growth model. For other forecasts, use scores.")
     if not isinstance(c, Real) or not 0 <= c <= 1:
         raise ValueError(f"c must be from 0 to 1, not {c!r}.")
     if not isinstance(alpha, Real) or not 0 < alpha <= 1:
@@ -39,7 +41,7 @@ def criteria(
     predicted, rate = fit.predict(t), fit.intensity(t)
     errors, k, p = predicted - observed, len(t), len(fit.params)
     weights = c + 2 * (1 - c) / (k + 1) * np.arange(1, k + 1)  # they sum to k
-    # Past the last time at which the rate is a number above zero, its changes cannot be computed.
+    # Where the rate is infinite, or has underflowed to zero, its changes cannot be computed.
     rate = rate[np.isfinite(rate) & (abs(rate) > np.finfo(float).tiny)]
     values = {
         "mse": np.sum(errors**2) / (k - p) if k > p else np.inf,  # eq. 1
@@ -48,7 +50,7 @@ def criteria(
         "noise": np.sum(abs(_ratio(np.diff(rate), rate[:-1]))),  # eq. 4
         "bias": np.mean(errors),  # eq. 5
         "variation": np.std(errors, ddof=1),  # eq. 6, with the sign of eq. 5
-        "prr": np.sum(np.minimum(abs(_ratio(errors, predicted)), 1e150) ** 2),  # eq. 7
+        "prr": _ratio(errors**2, predicted**2).sum(),  # eq. 7
         "wlse": weights @ errors**2,  # eq. 8
         "toup": toup(errors, alpha, m),
     }
@@ -70,22 +72,22 @@ def toup(errors: Array, alpha: float, m: int) -> float:
 
 
 def scoring_times(test: FailureData) -> Array:
-    """The cut, then the later observations."""
-    return np.r_[test.start, test.times]
+    """The cut, the later observations, and the end of any failure-free tail."""
+    return np.r_[test.start, test.times, [test.end] if test.end > test.times[-1] else []]
 
 
 def score_predictions(predicted: Array, test: FailureData) -> dict[str, float]:
-    """The backtest's scores for predictions at `scoring_times`. Only MEOP counts the cut."""
+    """Scores for predictions at `scoring_times`. Only MEOP counts the cut, and only EP the tail."""
     observed, final = test.cumulative, test.cumulative[-1]
     if final == 0:
         raise DataError("The record has no failures, so there is no relative error.")
-    misses = abs(predicted - np.r_[test.earlier_failures, observed])
+    misses = abs(predicted[: len(test) + 1] - np.r_[test.earlier_failures, observed])
     relative = _ratio(misses[1:], observed)
     values = (
         100 * misses[1:].mean() / final,
         100 * np.mean(relative <= 0.05 + 1e-12),  # exactly 5% counts, however it rounds
         misses.mean(),  # eq. 10
-        misses[-1],  # eq. 9
+        abs(predicted[-1] - final),  # eq. 9
         100 * relative.mean(),  # Zheng 2009, eq. 8
     )
     return dict(zip(SCORES, map(float, values), strict=True))
@@ -93,4 +95,4 @@ def score_predictions(predicted: Array, test: FailureData) -> dict[str, float]:
 
 def scores(forecast: Forecast, test: FailureData) -> pd.Series:
     """How a forecast did on the later part of a split: error, within_5, meop, ep and ae."""
-    return pd.Series(score_predictions(np.asarray(forecast.predict(scoring_times(test))), test))
+    return pd.Series(score_predictions(checked_predict(forecast, scoring_times(test)), test))

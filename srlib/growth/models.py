@@ -23,8 +23,9 @@ POWER = Parameter(limits=(1e-3, 20), usual=(0.1, 10))
 DECAY = Parameter(limits=(1e-6, 1e6), usual=(0.01, 100))
 STAGES = Parameter(limits=(1e-3, 40), usual=(0.1, 30))
 INFLECTION = Parameter(limits=(0, 1e12), usual=(0.1, 1e6))
-ODDS = Parameter(limits=(1e-4, 1e12), usual=(0.1, 1e6))
-DEPTH = Parameter(limits=(1e-4, 300), usual=(0.1, 200))
+LONE_INFLECTION = Parameter(limits=(0, 1e60), usual=(0.1, 1e6))
+ODDS = Parameter(limits=(1e-4, 1e60), usual=(0.1, 1e6))
+DEPTH = Parameter(limits=(1e-4, 300), usual=(0.1, 200))  # -ln k; much more would underflow
 SHARE = Parameter(limits=(0, 1e6), usual=(0.003, 10))
 SECOND_RATE = Parameter(limits=(0, 1e6), usual=(0.01, 1000), time_power=-1)
 COMPOUND_RATE = Parameter(limits=(0, 20), usual=(0.01, 10), time_power=-1)
@@ -106,7 +107,7 @@ _DECLARED = [
         r"\dfrac{a(1 - e^{-bt})}{1 + \beta e^{-bt}}",
         shape=lambda t, b, beta: rise(b * t) * learning(t, b, beta),
         slope=lambda t, b, beta: b * (1 + beta) * exp(-b * t) * learning(t, b, beta) ** 2,
-        parameters={"b": RATE, "beta": INFLECTION},
+        parameters={"b": RATE, "beta": LONE_INFLECTION},
     ),
     GrowthModel(
         "modified_duane",

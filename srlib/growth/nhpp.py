@@ -6,7 +6,13 @@ from scipy.special import gammaln, xlogy
 from srlib.arrays import Array
 from srlib.data.failure_data import FailureData
 from srlib.growth.model import Curve, GrowthModel
-from srlib.growth.objectives import LeastSquares, Likelihood, Objective, period_means
+from srlib.growth.objectives import (
+    ExactLikelihood,
+    GroupedLikelihood,
+    LeastSquares,
+    Objective,
+    period_means,
+)
 from srlib.growth.result import Fit, Status
 from srlib.growth.search import linearise, minimise
 
@@ -45,10 +51,12 @@ def fit_curve(model: GrowthModel, data: FailureData, method: str) -> Fit:
     return Fit(model.name, method, data, status, reason, curve.params, loglik, curve)
 
 
-def _likelihood(model: GrowthModel, data: FailureData, span: float) -> Likelihood:
-    seen, t = data.counts > 0, data.times / span
-    begin = np.r_[0, t[:-1]][seen] if data.kind == "counts" else None
-    return Likelihood(model, t[seen], begin, data.end / span, data.counts[seen] / data.failures)
+def _likelihood(model: GrowthModel, data: FailureData, span: float) -> Objective:
+    t, shares = data.times / span, data.counts / data.failures
+    if data.kind == "intervals":
+        return ExactLikelihood(model, t, data.end / span, shares)
+    keep = (shares > 0) | np.r_[shares[1:] > 0, True]  # a run of empty periods is as good as one
+    return GroupedLikelihood(model, t[keep], shares[keep], np.ones(keep.sum()))
 
 
 def _loglik(curve: Curve, data: FailureData) -> float:
@@ -59,7 +67,7 @@ def _loglik(curve: Curve, data: FailureData) -> float:
         terms = np.log(curve.intensity(data.times))
     else:
         t, theta = data.times / curve.span, [np.array(value) for value in curve.theta]
-        means = curve.a * period_means(curve.model, theta, np.r_[0, t[:-1]], t)
+        means = curve.a * period_means(curve.model, theta, t)
         terms = xlogy(data.counts, means) - gammaln(data.counts + 1)
     loglik = float(terms.sum() - (curve.predict(data.end) - curve.predict(0)))
     return -np.inf if np.isnan(loglik) else loglik

@@ -12,8 +12,19 @@ from srlib.arrays import Array
 from srlib.growth.model import GrowthModel
 
 
+class _SumOfSquares:
+    weights: Array
+
+    def cost(self, terms: Array) -> Array:
+        return terms**2 @ self.weights / 2
+
+    def pull(self, terms: Array) -> Array:
+        """Derivative of the cost in each term."""
+        return terms * self.weights
+
+
 @dataclass(frozen=True)
-class LeastSquares:
+class LeastSquares(_SumOfSquares):
     """Half the weighted mean squared distance between the curve and the points (t, y)."""
 
     model: GrowthModel
@@ -38,40 +49,42 @@ class LeastSquares:
         a, shape = self._sized(z)
         return a[..., None] * shape - self.y
 
-    def cost(self, terms: Array) -> Array:
-        return terms**2 @ self.weights / 2
 
-    def pull(self, terms: Array) -> Array:
-        """Derivative of the cost in each term."""
-        return terms * self.weights
+@dataclass(frozen=True)
+class GroupedLikelihood(_SumOfSquares):
+    """The likelihood of counts, as half the deviance per failure, which is a sum of squares."""
+
+    model: GrowthModel
+    t: Array  # the ends of the periods
+    shares: Array  # of the failures, in each period
+    weights: Array  # all ones
+
+    def size(self, z: Array) -> Array:
+        return _unit_size(self.model, z, self.t[-1])
+
+    def terms(self, z: Array) -> Array:
+        """The deviance residuals."""
+        expected = period_means(self.model, self.model.values(z), self.t) * self.size(z)[..., None]
+        excess = np.log(expected / self.shares)
+        deviance = np.where(self.shares > 0, self.shares * (np.expm1(excess) - excess), expected)
+        return np.where(excess < 0, -1, 1) * np.sqrt(2 * abs(deviance))
 
 
 @dataclass(frozen=True)
-class Likelihood:
-    """Minus the mean log-probability of where the failures fell, given how many there were.
-
-    With `begin`, each t closes a period that opened at `begin`; without, it is an exact time.
-    """
+class ExactLikelihood:
+    """Minus the mean log-density of the failure times `t`, given how many fell by `end`."""
 
     model: GrowthModel
     t: Array
-    begin: Array | None
     end: float
-    weights: Array  # each observation's share of the failures
+    weights: Array  # all equal, and they sum to 1
 
     def size(self, z: Array) -> Array:
-        """The size that makes the expected number of failures 1."""
-        ends = self.model.shape(np.array([0, self.end]), *self.model.values(z))
-        return 1 / (ends[..., 1] - ends[..., 0])
+        return _unit_size(self.model, z, self.end)
 
     def terms(self, z: Array) -> Array:
-        """The log-probabilities."""
-        theta = self.model.values(z)
-        if self.begin is None:
-            mass = self.model.slope(self.t, *theta)
-        else:
-            mass = period_means(self.model, theta, self.begin, self.t)
-        return np.log(mass * self.size(z)[..., None])
+        """The log-densities."""
+        return np.log(self.model.slope(self.t, *self.model.values(z)) * self.size(z)[..., None])
 
     def cost(self, terms: Array) -> Array:
         return -terms @ self.weights
@@ -80,20 +93,28 @@ class Likelihood:
         return np.broadcast_to(-self.weights, terms.shape)
 
 
-def period_means(model: GrowthModel, theta: list[Array], begin: Array, end: Array) -> Array:
-    """How much the shape rises in each period.
+def _unit_size(model: GrowthModel, z: Array, end: float) -> Array:
+    """The size that makes the expected number of failures 1."""
+    ends = model.shape(np.array([0, end]), *model.values(z))
+    return 1 / (ends[..., 1] - ends[..., 0])
+
+
+def period_means(model: GrowthModel, theta: list[Array], t: Array) -> Array:
+    """How much the shape rises in each of the periods that end at `t`.
 
     Far along a curve that levels off, the difference of two values is all rounding error. The
     slope is still exact there, and nearly exponential, so it gives the rise.
     """
-    top = model.shape(end, *theta)
-    rise = top - model.shape(begin, *theta)
-    if (lost := abs(rise) < 1e-7 * top).any():
-        first, last = model.slope(begin, *theta), model.slope(end, *theta)
+    edges = np.concatenate([[0], t])
+    shape = model.shape(edges, *theta)
+    rise = np.diff(shape)
+    if (lost := abs(rise) < 1e-7 * shape[..., 1:]).any():
+        slope = model.slope(edges, *theta)
+        first, last = slope[..., :-1], slope[..., 1:]
         decay = np.log(first / last)
         mean_slope = np.where(abs(decay) > 1e-8, (first - last) / decay, first)
-        rise = np.where(lost & np.isfinite(mean_slope), mean_slope * (end - begin), rise)
+        rise = np.where(lost & np.isfinite(mean_slope), mean_slope * np.diff(edges), rise)
     return rise
 
 
-Objective = LeastSquares | Likelihood
+Objective = LeastSquares | GroupedLikelihood | ExactLikelihood

@@ -75,4 +75,4 @@ class Fit:
     def _repr_html_(self) -> str:
         rows = (f"<tr><th>{k}</th><td>{escape(v)}</td></tr>" for k, v in self._summary().items())
         head = f'<thead><tr><th colspan="2">{escape(self._heading())}</th></tr></thead>'
-        return f'<table class="dataframe">{head}<tbody>{"".join(rows)}</tbody></table>'
+        return f'<table class="dataframe prose">{head}<tbody>{"".join(rows)}</tbody></table>'

@@ -1,7 +1,7 @@
 """Finding the best parameters without starting values: scan a grid, then descend.
 
-The descent is Levenberg-Marquardt, run from several starts side by side as one array. For a
-likelihood, the same product of first derivatives estimates the Fisher information.
+The descent is Levenberg-Marquardt, run from several starts side by side as one array. For the
+likelihood of exact times, the same product of first derivatives estimates the Fisher information.
 Trial points overflow freely and count as infinitely bad, so call these under `np.errstate`.
 """
 

@@ -1,12 +1,16 @@
 """What all methods share: a forecaster is fitted, and gives a forecast."""
 
-from typing import Protocol
+from copy import deepcopy
+from inspect import signature
+from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from srlib import cache
 from srlib.arrays import Array
 from srlib.data.failure_data import FailureData
+from srlib.errors import FitError
 
 
 class Forecast(Protocol):
@@ -21,10 +25,28 @@ class Forecaster(Protocol):
         ...
 
 
+def fit_any(method: Any, train: FailureData, horizon: float | None) -> Forecast:
+    """Fit a copy of a method whose `fit` may take no horizon, or return nothing."""
+    method = deepcopy(method)  # so that nothing is remembered from a later cut
+    options = {"horizon": horizon} if "horizon" in signature(method.fit).parameters else {}
+    fitted = method.fit(deepcopy(train), **options)
+    return method if fitted is None else fitted
+
+
+def checked_predict(forecast: Forecast, times: Array) -> Array:
+    """One finite number for each time, or a FitError."""
+    predicted = np.asarray(forecast.predict(times.copy()), float)
+    if predicted.shape not in (times.shape, ()):
+        raise FitError(f"predict gave shape {predicted.shape} for {len(times)} times.")
+    if not np.isfinite(predicted).all():
+        raise FitError("The forecast is not finite.")
+    return np.broadcast_to(predicted, times.shape)
+
+
 def cached_fit(method: Forecaster, train: FailureData, horizon: float | None = None) -> Forecast:
     """`method.fit(train, horizon)`, kept on disk if the method is one of srlib's own."""
     path = cache.locate(cache.default_folder(), method, train, horizon)
     if (forecast := cache.read(path)) is None:
-        forecast = method.fit(train, horizon)
+        forecast = fit_any(method, train, horizon)
         cache.write(path, forecast)
     return forecast

@@ -39,7 +39,7 @@ def test_the_future_cannot_leak(kind, monkeypatch):
     seen, score = [], module.score_predictions
 
     def spy(predicted, test):
-        seen.append(dict(zip([test.start, *test.times], predicted, strict=True)))
+        seen.append(dict(zip(module.scoring_times(test), predicted, strict=True)))
         return score(predicted, test)
 
     monkeypatch.setattr(module, "score_predictions", spy)
@@ -149,3 +149,12 @@ def test_progress_bar(capsys):
     assert "/6" in capsys.readouterr().err
     sr.backtest("damped", "j1", n_jobs=1, progress=False)
     assert capsys.readouterr().err == ""
+
+
+def test_a_dict_labels_the_readers_series_and_loads_nothing():
+    results = sr.backtest("flat", {"sys1": FailureData.from_counts([4, 3, 1, 1, 1])}, 0.8, 1)
+    assert results[["dataset", "error"]].to_numpy().tolist() == [["sys1", 10]]
+
+
+def test_cached_fit_takes_the_same_classes(sys1):
+    assert sr.cached_fit(Average(), sys1).predict(sys1.end) == pytest.approx(136)

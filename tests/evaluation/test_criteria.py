@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -49,3 +51,22 @@ def test_no_spare_observations_is_infinitely_bad():
 def test_bad_options(options):
     with pytest.raises(ValueError, match=f"^{next(iter(options))} must"):
         sr.criteria(FIT, **options)
+
+
+def test_ep_is_taken_at_the_end_of_a_quiet_tail():
+    test = sr.FailureData.from_times([1, 2, 3], end=10).split(n=2)[1]
+    assert sr.scores(FIT, test)[["ep", "meop"]].tolist() == [100 - 3, (2 + 6) / 2]
+
+
+def test_a_failure_where_none_was_predicted_makes_prr_infinite():
+    assert (
+        sr.criteria(sr.fit("goel_okumoto", sr.FailureData.from_times([0, 1, 3, 20])))["prr"]
+        == np.inf
+    )
+
+
+def test_what_cannot_be_scored_is_refused():
+    with pytest.raises(TypeError, match="use scores"):
+        sr.criteria(sr.Flat().fit(TRAIN))
+    with pytest.raises(sr.FitError, match="not finite"):
+        sr.scores(SimpleNamespace(predict=lambda t: t * np.nan), TEST)

@@ -219,3 +219,19 @@ def test_a_fit_pickles_and_shows_a_name_as_text(sys1):
     fit = sr.fit("duane", replace(sys1, name="<b>mine</b>"))
     assert pickle.loads(pickle.dumps(fit)).predict(5) == fit.predict(5)
     assert "&lt;b&gt;mine" in fit._repr_html_()
+
+
+@pytest.mark.parametrize("model", ["logistic", "inflection_s"])
+def test_one_busy_period_among_empty_ones_is_followed_to_the_limit(model):
+    fit = sr.fit(model, FailureData.from_counts([0, 0, 7, 0, 0, 0]))
+    assert fit.status == "boundary"
+    assert fit.loglik == pytest.approx(stats.poisson.logpmf(7, 7), abs=1e-3)
+
+
+def test_a_long_quiet_start_does_not_cut_off_the_optimum():
+    burst = [10, 8, 5, 3, 2, 1, 0, 1]
+    early, late = (
+        sr.fit("logistic", FailureData.from_counts([0] * n + burst), "ls") for n in (12, 60)
+    )
+    assert late.status == "converged"
+    assert late.sse == pytest.approx(early.sse)
