@@ -17,8 +17,8 @@ from srlib.data.failure_data import FailureData
 from srlib.errors import unknown
 from srlib.evaluation.backtest import summary
 from srlib.evaluation.prequential import Prequential
+from srlib.forecast import Forecast
 from srlib.growth.models import MODELS
-from srlib.methods.base import Forecast
 from srlib.methods.hmsrm import MixtureForecast
 
 __all__ = [

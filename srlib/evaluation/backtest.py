@@ -17,7 +17,8 @@ from srlib.data.catalog import load
 from srlib.data.failure_data import FailureData, locate_cut, require_history
 from srlib.errors import DataError, FitError
 from srlib.evaluation.criteria import SCORES, score_predictions, scoring_times
-from srlib.methods.base import Forecaster, checked_predict, fit_any
+from srlib.forecast import checked_predict
+from srlib.methods.base import Forecaster, fit_any
 from srlib.methods.registry import forecaster
 
 CUTS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
@@ -49,22 +50,25 @@ def backtest(
     _require_distinct("cut", fractions, "Give each once.")
     folder = disk.default_folder() if cache else None
 
-    rows, pending = [], []
+    rows: list[Row] = []
+    pending = []
     for name, data in series.items():
         for cut in fractions:
-            skipped = _reason_to_skip(data, cut)
-            parts = None if skipped else data.split(cut)
+            case = {"dataset": name, "system": data.system or name, "cut": cut}
+            if reason := _reason_to_skip(data, cut):
+                rows += [
+                    {"method": m, **case, "status": "skipped", "reason": reason} for m in named
+                ]
+                continue
+            train, test = data.split(cut)
+            shown = train, data.end, scoring_times(test)
             for label, method in named.items():
-                row: Row = {"method": label, "dataset": name, "system": data.system or name}
+                row: Row = {"method": label, **case}
                 rows.append(row)
-                row |= {"cut": cut, "status": "skipped", "reason": skipped}
-                if parts:
-                    train, test = parts
-                    case = method, train, data.end, scoring_times(test)
-                    if outcome := disk.read(disk.locate(folder, *case)):
-                        row |= _scored(outcome, test)
-                    else:
-                        pending.append((row, test, delayed(_forecast)(*case, folder)))
+                if outcome := disk.read(disk.locate(folder, method, *shown)):
+                    row |= _scored(outcome, test)
+                else:
+                    pending.append((row, test, delayed(_forecast)(method, *shown, folder)))
 
     if pending:
         outcomes = Parallel(n_jobs, return_as="generator")(job for _, _, job in pending)
@@ -91,7 +95,7 @@ def summary(results: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFra
 
 
 def _reason_to_skip(data: FailureData, cut: float) -> str:
-    seen, time = locate_cut(data, cut)
+    seen, _ = locate_cut(data, cut)
     if seen < LEAST_OBSERVATIONS:
         return f"Fewer than {LEAST_OBSERVATIONS} observations before the cut."
     if data.cumulative[seen - 1] < LEAST_FAILURES:
@@ -103,6 +107,7 @@ def _forecast(
     method: Forecaster, train: FailureData, horizon: float, times: Array, folder: Path | None
 ) -> Row:
     """Run one case. The later counts never come here, so they cannot leak."""
+    # Keyed again here, since a worker may have imported newer code than its parent.
     path, began = disk.locate(folder, method, train, horizon, times), perf_counter()
     try:
         outcome: Row = {"predicted": checked_predict(fit_any(method, train, horizon), times)}
@@ -119,7 +124,7 @@ def _scored(outcome: Row, test: FailureData) -> Row:
     if "reason" in outcome:
         return {"status": "failed", **outcome}
     values = score_predictions(outcome["predicted"], test)
-    return {"status": "ok", "seconds": outcome["seconds"], **values}
+    return {"status": "ok", "reason": "", "seconds": outcome["seconds"], **values}
 
 
 def _named_methods(methods: Any) -> dict[str, Forecaster]:

@@ -24,7 +24,7 @@ def fit(model: str, data: FailureData, method: str = "mle") -> Fit:
         raise ValueError(f'{model} is a model of waiting times: fit it with method="mle".')
 
     if reason := too_little(data, 2 if model in STEPWISE else MODELS[model].size):
-        return Fit(model, method, data, "failed", reason)
+        return Fit(model, method, data, reason)
     return STEPWISE[model](data) if model in STEPWISE else fit_curve(MODELS[model], data, method)
 
 

@@ -79,6 +79,10 @@ class GrowthModel:
         p = np.where(z > self.box[0], np.exp(z) - self._floors, self._lowest)
         return [p[..., i, None] for i in range(p.shape[-1])]
 
+    def theta(self, z: Array) -> tuple[float, ...]:
+        """The parameters at one point, as a Curve holds them."""
+        return tuple(value.item() for value in self.values(z))
+
     @cached_property
     def _lowest(self) -> Array:
         return np.array([p.limits[0] for p in self.parameters.values()])

@@ -18,6 +18,8 @@ RATE = Parameter(limits=(1e-6, 1e6), usual=(0.03, 300), time_power=-1)
 # Where a second process carries the later failures, the first may be over in a moment.
 BURST_RATE = Parameter(limits=(1e-6, 1e6), usual=(0.1, 1e4), time_power=-1)
 ARRIVAL_RATE = Parameter(limits=(1e-6, 1e6), usual=(0.1, 30), time_power=-1)
+# For curves that start above zero: any slower, and m(t) - m(0) is lost in rounding.
+OFFSET_RATE = Parameter(limits=(1e-4, 1e6), usual=RATE.usual, time_power=-1)
 TIME = Parameter(limits=(1e-6, 1e6), usual=(1e-3, 30), time_power=1)
 POWER = Parameter(limits=(1e-3, 20), usual=(0.1, 10))
 DECAY = Parameter(limits=(1e-6, 1e6), usual=(0.01, 100))
@@ -98,7 +100,7 @@ _DECLARED = [
         r"a k^{b^t}",
         shape=lambda t, b, k: exp(-k * exp(-b * t)),
         slope=lambda t, b, k: k * b * exp(-b * t - k * exp(-b * t)),
-        parameters={"b": Parameter((1e-4, 1e6), RATE.usual, -1), "k": DEPTH},
+        parameters={"b": OFFSET_RATE, "k": DEPTH},
         rename=lambda span, a, b, k: {"a": a, "b": exp(-b), "k": exp(-k)},
     ),
     GrowthModel(
@@ -194,7 +196,7 @@ _DECLARED = [
         r"\dfrac{a}{1 + ce^{-bt}}",
         shape=learning,
         slope=lambda t, b, c: b * c * exp(-b * t) * learning(t, b, c) ** 2,
-        parameters={"b": Parameter((1e-4, 1e6), RATE.usual, -1), "c": ODDS},
+        parameters={"b": OFFSET_RATE, "c": ODDS},
     ),
     GrowthModel(
         "duane",

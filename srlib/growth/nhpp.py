@@ -13,7 +13,7 @@ from srlib.growth.objectives import (
     Objective,
     period_means,
 )
-from srlib.growth.result import Fit, Status
+from srlib.growth.result import Fit
 from srlib.growth.search import linearise, minimise
 
 # A direction is flat if a factor of e in the parameters moves the curve by less than this share
@@ -39,16 +39,14 @@ def fit_curve(model: GrowthModel, data: FailureData, method: str) -> Fit:
             reason = "No parameters give these data a finite likelihood."
             if data.times[0] == 0:
                 reason += " The model's intensity is zero or infinite at the failure at time 0."
-            return Fit(model.name, method, data, "failed", reason)
+            return Fit(model.name, method, data, reason)
         a = data.failures * float(objective.size(z))
-        theta = tuple(value.item() for value in model.values(z))
-        curve = Curve(model, a, theta, span, from_zero)
+        curve = Curve(model, a, model.theta(z), span, from_zero)
         reason = _boundary(curve, squares, z, box, data.failures)
         if not (reason or at_rest):
             reason = "The fit was still improving slowly along a ridge when the search stopped."
         loglik = _loglik(curve, data)
-    status: Status = "boundary" if reason else "converged"
-    return Fit(model.name, method, data, status, reason, curve.params, loglik, curve)
+    return Fit(model.name, method, data, reason, curve.params, loglik, curve)
 
 
 def _likelihood(model: GrowthModel, data: FailureData, span: float) -> Objective:

@@ -12,8 +12,6 @@ from srlib.data.failure_data import FailureData
 from srlib.errors import FitError
 from srlib.growth.model import Curve, Params
 
-Status = Literal["converged", "boundary", "failed"]
-
 
 @dataclass(frozen=True, repr=False)
 class Fit:
@@ -26,13 +24,19 @@ class Fit:
     model: str
     method: str
     data: FailureData
-    status: Status
     reason: str = ""
     params: Params = field(default_factory=dict)
     loglik: float = -np.inf
     _curve: Curve | None = None
 
+    @property
+    def status(self) -> Literal["converged", "boundary", "failed"]:
+        if self._curve is None:
+            return "failed"
+        return "boundary" if self.reason else "converged"
+
     def _fitted(self) -> Curve:
+        """The curve, or a FitError with the reason that there is none."""
         if self._curve is None:
             raise FitError(f"{self.model} could not be fitted. {self.reason}")
         return self._curve

@@ -15,7 +15,7 @@ from srlib.arrays import Array
 from srlib.data.failure_data import FailureData
 from srlib.growth.model import Curve, Params
 from srlib.growth.models import MODELS
-from srlib.growth.result import Fit, Status
+from srlib.growth.result import Fit
 
 NO_GROWTH = "The waits do not lengthen, so the rate is constant and the total is not identified."
 SLIGHT = 1e-7  # the least fall in the rate, over the whole record, that is searched
@@ -46,8 +46,7 @@ def _result(model: str, data: FailureData, params: Params, reason: str, curve: C
     removed, waits = _waits(data)
     rate = rates(model, params, removed)
     loglik = float(np.log(rate[:-1]).sum() - rate @ waits)
-    status: Status = "boundary" if reason else "converged"
-    return Fit(model, "mle", data, status, reason, params, loglik, curve)
+    return Fit(model, "mle", data, reason, params, loglik, curve)
 
 
 def jelinski_moranda(data: FailureData) -> Fit:

@@ -4,19 +4,9 @@ from copy import deepcopy
 from inspect import signature
 from typing import Any, Protocol
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from srlib import cache
-from srlib.arrays import Array
 from srlib.data.failure_data import FailureData
-from srlib.errors import FitError
-
-
-class Forecast(Protocol):
-    def predict(self, t: ArrayLike) -> Array:
-        """Expected cumulative failures at `t`, in the data's own units."""
-        ...
+from srlib.forecast import Forecast
 
 
 class Forecaster(Protocol):
@@ -31,16 +21,6 @@ def fit_any(method: Any, train: FailureData, horizon: float | None) -> Forecast:
     options = {"horizon": horizon} if "horizon" in signature(method.fit).parameters else {}
     fitted = method.fit(deepcopy(train), **options)
     return method if fitted is None else fitted
-
-
-def checked_predict(forecast: Forecast, times: Array) -> Array:
-    """One finite number for each time, or a FitError."""
-    predicted = np.asarray(forecast.predict(times.copy()), float)
-    if predicted.shape not in (times.shape, ()):
-        raise FitError(f"predict gave shape {predicted.shape} for {len(times)} times.")
-    if not np.isfinite(predicted).all():
-        raise FitError("The forecast is not finite.")
-    return np.broadcast_to(predicted, times.shape)
 
 
 def cached_fit(method: Forecaster, train: FailureData, horizon: float | None = None) -> Forecast:

@@ -3,7 +3,6 @@
 from dataclasses import KW_ONLY, dataclass
 
 from srlib.data.failure_data import FailureData
-from srlib.errors import FitError
 from srlib.growth.fitting import fit, require_method
 from srlib.growth.models import find_model
 from srlib.growth.result import Fit
@@ -27,6 +26,5 @@ class GrowthCurve:
 
     def fit(self, train: FailureData, horizon: float | None = None) -> Fit:
         result = fit(self.model, train, self.method)
-        if result.status == "failed":
-            raise FitError(f"{self.model} could not be fitted. {result.reason}")
+        result._fitted()  # fail now, and not at the first prediction
         return result

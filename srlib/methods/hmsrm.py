@@ -115,8 +115,7 @@ class _Expert:
             self.damping = np.minimum(self.damping * 100, 1)
 
     def curve(self, span: float, count: float) -> Curve:
-        theta = tuple(value.item() for value in self.model.values(self.z))
-        return Curve(self.model, self.a * count, theta, span)
+        return Curve(self.model, self.a * count, self.model.theta(self.z), span)
 
 
 @dataclass(frozen=True, kw_only=True)

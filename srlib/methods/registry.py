@@ -26,6 +26,8 @@ def forecaster(name: str, **options: Any) -> Forecaster:
     if not isinstance(name, str) or name not in FORECASTERS:
         raise ValueError(unknown("forecaster", name, FORECASTERS))
     accepted = signature(FORECASTERS[name]).parameters
-    for option in options.keys() - {*accepted, "seed"}:
-        raise ValueError(unknown(f"{name} option", option, dict.fromkeys([*accepted, "seed"])))
+    known = dict.fromkeys([*accepted, "seed"])
+    for option in options:
+        if option not in known:
+            raise ValueError(unknown(f"{name} option", option, known))
     return FORECASTERS[name](**{key: value for key, value in options.items() if key in accepted})

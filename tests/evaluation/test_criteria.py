@@ -11,7 +11,7 @@ from srlib.growth.result import Fit
 TRAIN, TEST = sr.FailureData.from_counts([2, 2, 3, 7, 6, 20]).split(n=4)
 # m(t) = t^2 against the totals 2, 4, 7, 14 | 20, 40: the errors are -1, 0, 2, 2 | 5, -4.
 SQUARE = Curve(MODELS["duane"], 1.0, (2.0,), span=1.0)
-FIT = Fit("duane", "ls", TRAIN, "converged", "", SQUARE.params, 0.0, SQUARE)
+FIT = Fit("duane", "ls", TRAIN, "", SQUARE.params, 0.0, SQUARE)
 
 
 def test_every_criterion_by_hand():
