@@ -125,9 +125,10 @@ Share = Annotated[float, require_share]
 Flag = Annotated[bool, require_flag]
 Scale = Annotated[tuple[float, float] | None, optional(require_scale)]
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 
-def refuse(name: str, values: Array, bad: NDArray[np.bool_], problem: str) -> None:
+def refuse(name: str, values: Array, bad: Mask, problem: str) -> None:
     """Raise a DataError that names the first position where `bad` holds."""
     if bad.any():
         i = int(np.argmax(bad))

@@ -6,9 +6,8 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from srlib.checks import Array, DataError
+from srlib.checks import Array, DataError, Mask
 from srlib.data.calendar import DAY, Calendar, moment, period_ends
 from srlib.data.failure_data import FailureData
 from srlib.reading.cells import NOTHING, fold, stamp
@@ -16,7 +15,6 @@ from srlib.reading.formats import GITHUB
 from srlib.reading.headings import REMARKS, vocabulary, words
 from srlib.reading.table import Column, Options, Roles, Table, keyword, listed
 
-Mask = NDArray[np.bool_]
 _TYPE = re.compile(fold(r"typ|tipo|tracker|\b(kind|art|soort|rodzaj)\b|тип|タイプ|类型"))
 _OTHER_TYPE = re.compile(
     r"defe|bug|fail|fault|err|fehler|proje|proyec|test|link|parent|custom|user|author|assignee"

@@ -21,7 +21,6 @@ from srlib.methods.gep.genes import (
     evaluate,
     karva,
     mutate,
-    recombine,
 )
 from srlib.tree import Node
 
@@ -79,10 +78,10 @@ class Chromosome:
 
     def _branches(self, figures: int) -> tuple[Node, ...]:
         codes = self._codes()
-        first = karva(codes)[0]
+        first, arity = karva(codes)
 
         def grow(g: int, i: int) -> Node:
-            arguments = range(first[g, i], first[g, i + 1]) if codes[g, i] < X else ()
+            arguments = range(first[g, i], first[g, i] + arity[g, i]) if codes[g, i] < X else ()
             label = NAMES.get(codes[g, i]) or f"{codes[g, i]:.{figures}g}"
             return Node(label, tuple(grow(g, j) for j in arguments), bool(arguments))
 
@@ -105,8 +104,8 @@ class Chromosome:
         elif not isinstance(mate, Chromosome) or mate._codes().shape != codes.shape:
             raise ValueError(f"{operator} needs a mate: a Chromosome with genes like this one's.")
         else:
-            recombine(pair := np.array([codes, mate._codes()]), [0], operator, rng)
-            codes = pair[0]
+            swapped = RECOMBINATIONS[operator](1, *codes.shape, rng)
+            codes = np.where(swapped.reshape(codes.shape), mate._codes(), codes)
         return from_codes(codes, self.link)
 
     def __repr__(self) -> str:

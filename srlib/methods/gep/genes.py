@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from srlib.checks import Array
+from srlib.checks import Array, Mask
 
 FUNCTIONS: dict[str, np.ufunc] = {
     "+": np.add,
@@ -37,7 +37,7 @@ class Alphabet:
     functions: tuple[str, ...] = tuple(FUNCTIONS)
     constants: str = "digits"
 
-    def draw(self, in_head: NDArray[np.bool_], rng: np.random.Generator) -> Array:
+    def draw(self, in_head: Mask, rng: np.random.Generator) -> Array:
         is_function, is_x, which = rng.random((3, *in_head.shape))
         constants = np.floor(10 * which) if self.constants == "digits" else which
         codes = np.array([CODES[name] for name in self.functions])
@@ -52,11 +52,12 @@ class Alphabet:
         return self.draw(np.broadcast_to(np.arange(length) < head, (size, genes, length)), rng)
 
 
-def karva(genes: Array) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
-    """The place of each symbol's first argument, and whether the symbol is expressed at all."""
-    arity = 2 * (genes < X) - (genes == CODES["exp"])
+def karva(genes: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """For each symbol of a head, where its arguments start and how many: none if unexpressed."""
+    head = genes[..., : genes.shape[-1] // 2].copy()  # compact, and so quicker
+    arity = 2 * (head < X) - (head == CODES["exp"])
     first = 1 + arity.cumsum(axis=-1) - arity  # the places that earlier symbols have claimed
-    return first, np.logical_and.accumulate(np.arange(genes.shape[-1]) < first, axis=-1)
+    return first, arity * np.logical_and.accumulate(np.arange(head.shape[-1]) < first, axis=-1)
 
 
 def evaluate(population: Array, x: Array, link: str, limit: float = np.inf) -> Array:
@@ -65,19 +66,20 @@ def evaluate(population: Array, x: Array, link: str, limit: float = np.inf) -> A
     One table has a row for each expressed function, for x, and for each constant. Arguments
     stand to the right, so it is filled from the right, with one call for each place and function.
     """
-    (first, expressed), length = karva(population), population.shape[-1]
-    at = np.flatnonzero(expressed)
-    symbols, places = population.take(at), at % length
-    steps, constants = (symbols < X).nonzero()[0], np.unique(symbols[symbols > X])
-    batch = ((length - places[steps]) * 8 + (X - 1 - symbols[steps])).astype("i2")
-    steps, sizes = steps[batch.argsort(kind="stable")], np.bincount(batch)
-    rows = len(steps) + constants.searchsorted(symbols, "right")  # of each symbol in the table
-    rows[steps] = np.arange(len(steps))
-    left = steps - places[steps] + first.take(at[steps])
-    firsts, seconds = rows.take([left, left + 1], mode="clip")
+    (first, arity), symbols, length = karva(population), population.ravel(), population.shape[-1]
+    gene, place = np.divmod(calls := np.flatnonzero(arity), length // 2)
+    steps, lefts = gene * length + place, gene * length + first.take(calls)  # in `symbols`
+    batch = ((length - place) * 8 + (X - 1 - symbols[steps])).astype("i2")
+    order, sizes = batch.argsort(kind="stable"), np.bincount(batch)
+    steps, lefts = steps[order], lefts[order]
+    used = np.concatenate([lefts, lefts + 1, np.arange(0, len(symbols), length)])
+    constants = used[symbols[used] > X]
+    rows = np.full(len(symbols), len(steps))  # of each symbol in the table
+    rows[steps], rows[constants] = np.arange(len(steps)), len(steps) + 1 + np.arange(len(constants))
+    firsts, seconds, roots = rows[lefts], rows[lefts + 1], rows[::length]
 
     table, keys, start = np.empty((len(steps) + 1 + len(constants), len(x))), sizes.nonzero()[0], 0
-    table[len(steps)], table[len(steps) + 1 :] = x, constants[:, None]
+    table[len(steps)], table[len(steps) + 1 :] = x, symbols[constants, None]
     with np.errstate(all="ignore"):
         for key, stop in zip(keys.tolist(), sizes[keys].cumsum().tolist(), strict=True):
             function, given = _UFUNCS[key % 8], table.take(firsts[start:stop], 0)
@@ -86,11 +88,9 @@ def evaluate(population: Array, x: Array, link: str, limit: float = np.inf) -> A
             else:
                 function(given, table.take(seconds[start:stop], 0), table[start:stop])
             start = stop
-        roots = rows[places == 0].reshape(population.shape[:2])
-        values = FUNCTIONS[link].reduce(table.take(roots.T, 0))
-    sound = abs(table[:start]) < limit
-    row, point = np.divmod(np.flatnonzero(~sound), len(x))
-    values[at[steps[row]] // population[0].size, point] = np.nan
+        values = FUNCTIONS[link].reduce(table.take(roots.reshape(population.shape[:2]).T, 0))
+    row, point = np.divmod(np.flatnonzero(~(abs(table[:start]) < limit)), len(x))
+    values[steps[row] // population[0].size, point] = np.nan
     return np.where(np.isfinite(values), values, np.nan)
 
 
@@ -139,21 +139,20 @@ def gene_transpose(chromosome: Array, rng: Generator) -> None:
         chromosome[0], chromosome[1 : k + 1] = chromosome[k].copy(), chromosome[:k].copy()
 
 
-def one_point(genes: int, length: int, rng: Generator) -> slice:
-    """Two chromosomes swap everything after one cut."""
-    return slice(1 + _below(genes * length - 1, rng), None)
+def one_point(pairs: int, genes: int, length: int, rng: Generator) -> Mask:
+    """Two chromosomes swap everything after one cut. Each pair gets a row of the places swapped."""
+    return np.arange(genes * length) > (genes * length - 1) * rng.random((pairs, 1))
 
 
-def two_point(genes: int, length: int, rng: Generator) -> slice:
+def two_point(pairs: int, genes: int, length: int, rng: Generator) -> Mask:
     """Two chromosomes swap what lies between two cuts."""
-    cuts = _below(genes * length, rng), _below(genes * length, rng)
-    return slice(min(cuts), max(cuts) + 1)
+    places, cuts = np.arange(genes * length), np.sort(genes * length * rng.random((pairs, 2)))
+    return (places + 1 > cuts[:, :1]) & (places <= cuts[:, 1:])
 
 
-def gene_swap(genes: int, length: int, rng: Generator) -> slice:
+def gene_swap(pairs: int, genes: int, length: int, rng: Generator) -> Mask:
     """Two chromosomes swap one whole gene."""
-    start = length * _below(genes, rng)
-    return slice(start, start + length)
+    return np.arange(genes * length) // length == np.floor(genes * rng.random((pairs, 1)))
 
 
 TRANSPOSITIONS = {
@@ -168,24 +167,20 @@ RECOMBINATIONS = {
 }
 
 
-def recombine(population: Array, pairs: list[int], name: str, rng: Generator) -> None:
-    """Pair i is the chromosomes 2i and 2i + 1."""
-    size, genes, length = population.shape
-    rows = population.reshape(size, -1)
-    for i in pairs:
-        stretch = RECOMBINATIONS[name](genes, length, rng)
-        one, other = rows[2 * i, stretch], rows[2 * i + 1, stretch]
-        one[:], other[:] = other, one.copy()
-
-
-def _chosen(n: int, chance: float, rng: Generator) -> list[int]:
-    return (rng.random(n) < chance).nonzero()[0].tolist()
+def recombine(population: Array, swapped: Mask) -> None:
+    """Row i of `swapped` has the places that the chromosomes 2i and 2i + 1 exchange."""
+    mates = population[: 2 * len(swapped)].reshape(len(swapped), 2, -1)
+    mates[:] = np.where(swapped[:, None], mates[:, ::-1], mates)
 
 
 def shuffle(population: Array, transposition: float, recombination: float, rng: Generator) -> None:
     """Give each operator its chance. Neighbours mate, as selection left them in random order."""
-    for operator in TRANSPOSITIONS.values():
-        for i in _chosen(len(population), transposition, rng):
-            operator(population[i], rng)
-    for name in RECOMBINATIONS:
-        recombine(population, _chosen(len(population) // 2, recombination, rng), name, rng)
+    size, genes, length = population.shape
+    for transpose in TRANSPOSITIONS.values():
+        for i in (rng.random(size) < transposition).nonzero()[0].tolist():
+            transpose(population[i], rng)
+    swapped = np.zeros((size // 2, genes * length), bool)
+    for stretch in RECOMBINATIONS.values():
+        pairs = (rng.random(size // 2) < recombination).nonzero()[0]
+        swapped[pairs] ^= stretch(len(pairs), genes, length, rng)  # a second swap undoes the first
+    recombine(population, swapped)

@@ -10,7 +10,7 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from srlib.checks import (
@@ -18,6 +18,7 @@ from srlib.checks import (
     Checked,
     Count,
     Flag,
+    Mask,
     Rate,
     Share,
     Whole,
@@ -42,7 +43,6 @@ from srlib.methods.selection.candidates import (
 from srlib.scoring.criteria import ALPHA, C, M
 from srlib.tree import Node
 
-Mask = NDArray[np.bool_]
 # These two are Weka's defaults.
 LEAST_VARIANCE = 1e-3  # below this share of the whole table's variance, a node is not split
 LARGEST_RESPONSE = 4.0  # of a row in LogitBoost

@@ -145,12 +145,13 @@ def test_transpositions_keep_chromosomes_valid(drawn, name):
 @given(populations(), st.sampled_from(list(operators.RECOMBINATIONS)))
 def test_recombinations_swap_one_stretch_in_place(drawn, name):
     population, _, rng = drawn
-    operators.recombine(population, [0], name, rng)
+    places = operators.RECOMBINATIONS[name](1, *population.shape[1:], rng)
+    operators.recombine(population, places)
     assert is_valid(population)
 
     marked = np.zeros_like(population[:2])
     marked[1] = 1
-    operators.recombine(marked, [0], name, rng)
+    operators.recombine(marked, places)
     swapped = np.flatnonzero(marked[0])
     assert (marked.sum(axis=0) == 1).all() and np.ptp(swapped) + 1 == len(swapped)
     if name == "one_point_recombination":
