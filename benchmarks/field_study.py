@@ -25,7 +25,7 @@ from scipy.stats import poisson
 import srlib as sr
 from srlib.data.catalog import DATA
 from srlib.methods.base import bundled
-from srlib.methods.recommended.forecaster import LESSONS
+from srlib.methods.recommended import LESSONS
 from srlib.scoring.protocol import reason_to_skip
 
 CASE = ["group", "project", "series", "cut"]

@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from srlib.data.catalog import DATA
 from srlib.methods.base import bundled
-from srlib.methods.recommended.forecaster import learn
+from srlib.methods.recommended import learn
 
 
 def constants(entries: list[Entry], systems: list[str]) -> pd.DataFrame:

@@ -214,7 +214,7 @@ class FailureData:
     @property
     def counts(self) -> Array:
         """Failures at each observation: all ones for exact times."""
-        return np.diff(self.cumulative, prepend=self.earlier_failures)
+        return self.cumulative - np.concatenate([[self.earlier_failures], self.cumulative[:-1]])
 
     @property
     def gaps(self) -> Array:

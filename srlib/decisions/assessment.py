@@ -28,7 +28,7 @@ from srlib.evaluation.backtest import backtest, summary
 from srlib.growth.fitting import fit
 from srlib.growth.model import Fit
 from srlib.methods.baselines import GrowthCurve
-from srlib.methods.recommended.forecaster import Recommended, RecommendedForecast
+from srlib.methods.recommended import Recommended, RecommendedForecast
 
 # Concave, S-shaped and unbounded curves, none with more than three parameters.
 MODELS = ("goel_okumoto", "generalized_goel", "delayed_s", "inflection_s", "musa_okumoto", "duane")

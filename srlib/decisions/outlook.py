@@ -28,7 +28,7 @@ from srlib.growth.bootstrap import refits, require_draws
 from srlib.growth.fitting import NO_LEVELLING
 from srlib.growth.model import Fit, Params
 from srlib.growth.stepwise import NO_GROWTH, STEPWISE, rates
-from srlib.methods.recommended.forecaster import RecommendedForecast
+from srlib.methods.recommended import RecommendedForecast
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,12 @@
 """Cut each series, forecast the rest from what came before, and score the result."""
 
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import zip_longest
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeGuard
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from srlib.checks import Array, DataError, FitError
 from srlib.data.catalog import load
 from srlib.data.failure_data import FailureData, require_history
 from srlib.methods.base import Forecaster, fit_any
+from srlib.methods.baselines import GrowthCurve
 from srlib.methods.registry import built
 from srlib.scoring.criteria import SCORES, score_predictions, scoring_times
 from srlib.scoring.protocol import CUTS, checked_predict, reason_to_skip
@@ -23,6 +25,7 @@ COLUMNS = ["method", "dataset", "system", "cut", "status", "reason", *SCORES, "s
 Method = str | Forecaster
 Series = str | FailureData
 Row = dict[str, Any]
+Shown = tuple[FailureData, float, Array]  # the past, the horizon, and the times to forecast
 
 
 def backtest(
@@ -55,7 +58,7 @@ def backtest(
     folder = disk.default_folder() if cache else None
 
     rows: list[Row] = []
-    pending = []
+    pending: dict[Any, list[tuple[Row, FailureData, Shown]]] = defaultdict(list)  # by job
     for name, data in series.items():
         for cut in fractions:
             case = {"dataset": name, "system": data.system or name, "cut": cut}
@@ -72,15 +75,20 @@ def backtest(
                 if outcome := disk.read(disk.locate(folder, method, *shown)):
                     row |= _scored(outcome, test, curves)
                 else:
-                    pending.append((row, test, delayed(_forecast)(method, *shown, folder)))
+                    job = label, 0 if _fits_together(method) else len(rows)
+                    pending[job].append((row, test, shown))
 
     if pending:
-        outcomes = Parallel(n_jobs, return_as="generator")(job for _, _, job in pending)
+        outcomes = Parallel(n_jobs, return_as="generator")(
+            delayed(_forecasts)(named[label], [shown for _, _, shown in cases], folder)
+            for (label, _), cases in pending.items()
+        )
         if progress is None:
             progress = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
         bar = tqdm(outcomes, "Backtest", len(pending), leave=False, disable=not progress)
-        for outcome, (row, test, _) in zip(bar, pending, strict=True):
-            row |= _scored(outcome, test, curves)
+        for done, cases in zip(bar, pending.values(), strict=True):
+            for outcome, (row, test, _) in zip(done, cases, strict=True):
+                row |= _scored(outcome, test, curves)
     return pd.DataFrame(rows, columns=COLUMNS + ["curve"] * curves)
 
 
@@ -128,21 +136,28 @@ def over_seeds(scores: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _forecast(
-    method: Forecaster, train: FailureData, horizon: float, times: Array, folder: Path | None
-) -> Row:
-    """Run one case. The later counts never come here, so they cannot leak."""
-    # Keyed again here, since a worker may have imported newer code than its parent.
-    path, began = disk.locate(folder, method, train, horizon, times), perf_counter()
-    try:
-        outcome: Row = {"predicted": checked_predict(fit_any(method, train, horizon), times)}
-    except (FitError, DataError) as error:
-        outcome = {"reason": str(error) or type(error).__name__}
-    except Exception as error:  # perhaps a passing fault, such as lack of memory: do not store it
-        outcome, path = {"reason": f"{type(error).__name__}: {error}"}, None
-    outcome["seconds"] = perf_counter() - began
-    disk.write(path, outcome)
-    return outcome
+def _fits_together(method: Forecaster) -> TypeGuard[GrowthCurve]:
+    return type(method) is GrowthCurve and method.method == "ls" and isinstance(method.model, str)
+
+
+def _forecasts(method: Forecaster, cases: list[Shown], folder: Path | None) -> list[Row]:
+    """Run one job. No fit sees another case's record, and the scoring is done elsewhere."""
+    began, outcomes = perf_counter(), []
+    fits = method._fit_all([train for train, _, _ in cases]) if _fits_together(method) else []
+    shared = (perf_counter() - began) / len(cases)
+    for (train, horizon, times), fit in zip_longest(cases, fits):
+        # Keyed again here, since a worker may have imported newer code than its parent.
+        path, began = disk.locate(folder, method, train, horizon, times), perf_counter()
+        try:
+            forecast = fit or fit_any(method, train, horizon)
+            outcome: Row = {"predicted": checked_predict(forecast, times)}
+        except (FitError, DataError) as error:
+            outcome = {"reason": str(error) or type(error).__name__}
+        except Exception as error:  # perhaps a passing fault, such as lack of memory: not stored
+            outcome, path = {"reason": f"{type(error).__name__}: {error}"}, None
+        outcomes.append(outcome | {"seconds": shared + perf_counter() - began})
+        disk.write(path, outcomes[-1])
+    return outcomes
 
 
 def _scored(outcome: Row, test: FailureData, curves: bool) -> Row:

@@ -18,7 +18,7 @@ from scipy.special import expit
 from srlib.checks import Array, DataError, finite, require_choice, require_positive, tails
 from srlib.data.failure_data import FailureData, require_history
 from srlib.growth.bootstrap import chi_square, refits, require_draws
-from srlib.growth.fitting import fit_curve, span_of
+from srlib.growth.fitting import fit_curves, span_of
 from srlib.growth.model import Fit, GrowthModel, Parameter, Params
 from srlib.growth.models import our_name
 
@@ -123,7 +123,7 @@ def fit_covariates(
     name = f"{hazard} hazard" + f" with {', '.join(names)}" * bool(names)
     model = GrowthModel(name, name, "", found.shape, found.slope, limits, False, found.rename)
     again = partial(fit_covariates, hazard=hazard, using=names)
-    fitted = replace(fit_curve(model, data, "mle"), _again=again)
+    fitted = replace(fit_curves(model, [data], "mle")[0], _again=again)
     return CovariateFit(**vars(fitted), using=names, _found=found)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from inspect import signature
+from math import ceil
 
 import numpy as np
 from scipy.special import gammaln, xlogy
@@ -12,16 +13,15 @@ from srlib.checks import Array, DataError, finite, one_of
 from srlib.data.failure_data import FailureData, require_history
 from srlib.growth.model import Curve, Fit, GrowthModel, Parameter, Params
 from srlib.growth.models import MODELS, our_name
-from srlib.growth.search import (
+from srlib.growth.objectives import (
     ExactLikelihood,
     GroupedLikelihood,
     LeastSquares,
     Objective,
     UnsizedLikelihood,
-    linearise,
-    minimise,
     period_means,
 )
+from srlib.growth.search import Optimum, linearise, minimise
 from srlib.growth.stepwise import STEPWISE
 
 # A direction is flat if a factor of e in the parameters moves the curve by less than this share
@@ -45,36 +45,48 @@ def too_little(data: FailureData, size: int) -> str:
     return "Every failure is at time 0." if data.times[-1] == 0 else ""
 
 
-def fit_curve(model: GrowthModel, data: FailureData, method: str) -> Fit:
+def fit_curves(model: GrowthModel, records: Sequence[FailureData], method: str) -> list[Fit]:
     """Fit on a clock where the last failure is at 1, so that the unit of time cannot matter."""
-    if reason := too_little(data, model.size):
-        return Fit(model.name, method, data, reason)
-    span = span_of(data)
-    t, y, from_zero = data.times / span, data.cumulative / data.failures, method == "mle"
-    squares = LeastSquares(model, t, y, np.full(len(t), 1 / len(t)), from_zero)
-    objective: Objective = squares if method == "ls" else _likelihood(model, data, span)
     box = model.box.copy()
     if method == "mle" and model.poisson_needs_zero:
         i = list(model.parameters).index(model.poisson_needs_zero)
         box[1, i] = box[0, i]
-
+    fits = [Fit(model.name, method, data, too_little(data, model.size)) for data in records]
+    make = _squares if method == "ls" else _likelihood
+    objectives = {i: make(model, f.data) for i, f in enumerate(fits) if not f.reason}
     with np.errstate(all="ignore"):
-        z, cost, at_rest = minimise(objective, box)
-        if not np.isfinite(cost):
-            reason = "No parameters give these data a finite likelihood."
-            if data.times[0] == 0:
-                reason += " The model's intensity is zero or infinite at the failure at time 0."
-            return Fit(model.name, method, data, reason)
-        a = data.failures * float(objective.size(z))
-        curve = Curve(model, a, model.theta(z), span, from_zero)
-        reason = _boundary(curve, squares, z, box, data.failures)
-        if not (reason or at_rest):
-            reason = "The fit was still improving slowly along a ridge when the search stopped."
-        loglik = _loglik(curve, data)
-    return Fit(model.name, method, data, reason, curve.params, loglik, curve)
+        for i, optimum in zip(objectives, minimise([*objectives.values()], box), strict=True):
+            fits[i] = _described(records[i], objectives[i], optimum, box)
+    return fits
 
 
-def _likelihood(model: GrowthModel, data: FailureData, span: float) -> Objective:
+def _described(data: FailureData, objective: Objective, optimum: Optimum, box: Array) -> Fit:
+    model, (z, cost, at_rest) = objective.model, optimum
+    method = "ls" if isinstance(objective, LeastSquares) else "mle"
+    if not np.isfinite(cost):
+        reason = "No parameters give these data a finite likelihood."
+        if data.times[0] == 0:
+            reason += " The model's intensity is zero or infinite at the failure at time 0."
+        return Fit(model.name, method, data, reason)
+    a = data.failures * float(objective.size(z))
+    curve = Curve(model, a, model.theta(z), span_of(data), from_zero=method == "mle")
+    squares = objective if isinstance(objective, LeastSquares) else _squares(model, data, True)
+    reason = _boundary(curve, squares, z, box, data.failures)
+    if not (reason or at_rest):
+        reason = "The fit was still improving slowly along a ridge when the search stopped."
+    return Fit(model.name, method, data, reason, curve.params, _loglik(curve, data), curve)
+
+
+def _squares(model: GrowthModel, data: FailureData, from_zero: bool = False) -> LeastSquares:
+    """Weightless copies of the last point round the length up, so that more records can team up."""
+    n = len(data)
+    rows = np.arange(16 * ceil(n / 16))
+    t, y = (v.take(rows, mode="clip") for v in (data.times, data.cumulative))
+    return LeastSquares(model, t / span_of(data), y / data.failures, (rows < n) / n, from_zero)
+
+
+def _likelihood(model: GrowthModel, data: FailureData) -> Objective:
+    span = span_of(data)
     t, shares = data.times / span, data.counts / data.failures
     if data.kind == "intervals" and not model.sized:
         return UnsizedLikelihood(model, t, data.end / span, np.r_[shares, 0])
@@ -86,15 +98,16 @@ def _likelihood(model: GrowthModel, data: FailureData, span: float) -> Objective
 
 def _loglik(curve: Curve, data: FailureData) -> float:
     """The full log-likelihood, constants included; -inf if the curve is no Poisson mean."""
-    if curve.intensity(0) < 0:
+    model, theta, counts = curve.model, [np.array(value) for value in curve.theta], data.counts
+    if model.slope(np.float64(0), *theta) < 0:
         return -np.inf
     if data.kind == "intervals":
         terms = np.log(curve.intensity(data.times))
     else:
-        t, theta = data.times / curve.span, [np.array(value) for value in curve.theta]
-        means = curve.a * period_means(curve.model, theta, t)
-        terms = xlogy(data.counts, means) - gammaln(data.counts + 1)
-    loglik = float(terms.sum() - (curve.predict(data.end) - curve.predict(0)))
+        means = curve.a * period_means(model, theta, data.times / curve.span)
+        terms = xlogy(counts, means) - gammaln(counts + 1)
+    first, last = curve.predict([0, data.end])
+    loglik = float(terms.sum() - (last - first))
     return -np.inf if np.isnan(loglik) else loglik
 
 
@@ -149,11 +162,11 @@ def fit(model: Model, data: FailureData, method: str = "mle", *, parameters: Nam
     require_history(data)
     require_method("method", method)
     if callable(model):
-        found = fit_curve(_own(model, parameters, data), data, method)
+        found = fit_curves(_own(model, parameters, data), [data], method)[0]
     elif parameters is not None:
         raise ValueError("parameters is only for a function of your own.")
     elif (model := our_name("model", model, [*MODELS, *STEPWISE])) in MODELS:
-        found = fit_curve(MODELS[model], data, method)
+        found = fit_curves(MODELS[model], [data], method)[0]
     elif data.kind != "intervals":
         raise DataError(f"{model} needs exact failure times, and these data are counts.")
     elif method != "mle":

@@ -52,8 +52,8 @@ def normal_density(z: Array) -> Array:
 
 def linear_faults(t: Array, b: Array, alpha: Array) -> Array:
     """Share found by t, when each is found at rate b and new faults arrive at the rate alpha."""
-    x = b * t
-    return rise(x) + alpha * t * np.where(x < 1e-4, x / 2 - x**2 / 6, 1 - exprel(-x))
+    found = rise(x := b * t)
+    return found + alpha / b * np.where(x < 1e-4, x**2 * (1 / 2 - x / 6), x - found)
 
 
 def linear_faults_slope(t: Array, b: Array, alpha: Array) -> Array:
@@ -71,10 +71,13 @@ def limited_faults(t: Array, b: Array, alpha: Array, c: Array) -> Array:
     Those come to 1 + 1 / alpha. Were it 1, they would vanish with alpha, and the search would have
     to follow a long curved valley in which c shrinks to match.
     """
-    slow, fast = np.minimum(b, alpha), np.maximum(b, alpha)
-    series = b * alpha * t**2 * (1 / 2 - (b + alpha) * t / 6)
-    new = np.where(fast * t < 1e-4, series, rise(slow * t) - slow * waiting(t, b, alpha))
-    return c * rise(b * t) + (1 + 1 / alpha) * new
+    slow, gap = np.minimum(b, alpha), abs(b - alpha) + 1e-100
+    slowly = rise(slow * t)
+    lead = (1 - slowly) * rise(gap * t)  # of the faster rate's rise over the slower one's
+    new = slowly - slow / gap * lead
+    if np.any(early := t < 1e-4 / (slow + gap)):
+        new = np.where(early, b * alpha * t**2 * (1 / 2 - (b + alpha) * t / 6), new)
+    return c * (slowly + (b > alpha) * lead) + (1 + 1 / alpha) * new
 
 
 def learning(t: Array, b: Array, beta: Array) -> Array:

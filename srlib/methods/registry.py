@@ -12,7 +12,7 @@ from srlib.methods.baselines import Damped, Flat, GrowthCurve, RecentRate
 from srlib.methods.gep.forecaster import BSGEP, GEP
 from srlib.methods.mixture.forecaster import HMSRM
 from srlib.methods.neural.forecaster import PNNE, PSNN
-from srlib.methods.recommended.forecaster import Recommended
+from srlib.methods.recommended import Recommended
 from srlib.methods.selection.combination import TreeCombination
 from srlib.methods.selection.rivals import DWCM, SVR, BestMSE, Distance, RankSum
 from srlib.methods.wavelet.forecaster import Wavelet

@@ -4,7 +4,6 @@ import pytest
 
 import srlib as sr
 from srlib import FailureData
-from srlib.evaluation import backtest as module
 from srlib.methods.registry import FORECASTERS
 
 
@@ -29,7 +28,7 @@ def test_damped_on_all_thirty(all_thirty):
 
 @pytest.mark.parametrize("kind", ["counts", "intervals"])
 @pytest.mark.slow
-def test_the_future_cannot_leak(kind, monkeypatch):
+def test_the_future_cannot_leak(kind):
     """Two records that differ only after the cut get the same forecast from every method."""
     if kind == "counts":
         past = [9, 7, 8, 4, 5, 3, 3, 2]
@@ -37,16 +36,10 @@ def test_the_future_cannot_leak(kind, monkeypatch):
     else:
         past = [1, 2, 2, 4, 7, 11, 16, 22, 29, 37]
         records = [FailureData.from_times(past + later, 80) for later in ([70], [41, 42, 70, 79])]
-    seen, score = [], module.score_predictions
-
-    def spy(predicted, test):
-        seen.append(dict(zip(module.scoring_times(test), predicted, strict=True)))
-        return score(predicted, test)
-
-    monkeypatch.setattr(module, "score_predictions", spy)
-    sr.backtest(list(FORECASTERS), records, [0.5], n_jobs=1, cache=False)
-    assert len(seen) == 2 * len(FORECASTERS)
-    for quiet, busy in zip(seen[: len(FORECASTERS)], seen[len(FORECASTERS) :], strict=True):
+    results = sr.backtest(list(FORECASTERS), records, [0.5], n_jobs=1, cache=False, curves=True)
+    assert (results["status"] == "ok").all()
+    for name in FORECASTERS:
+        quiet, busy = map(dict, results.loc[results["method"] == name, "curve"])
         assert quiet == pytest.approx({t: busy[t] for t in quiet}, rel=1e-14)
 
 
@@ -180,3 +173,18 @@ def test_over_seeds_by_hand():
     assert found.tolist() == [10, 5, 15, 0.5, 3]
     with pytest.raises(ValueError, match="need the column 'seed'"):
         sr.over_seeds(scores.drop(columns="seed"))
+
+
+@pytest.mark.parametrize("name", ["goel_okumoto", "modified_duane", "pham_zhang"])
+def test_curves_that_are_fitted_together_equal_those_fitted_alone(name):
+    """To the last bit, so that a later cut or another series cannot move a forecast."""
+    short = sr.FailureData.from_counts([5, 3, 4, 1, 2, 0, 1, 1], name="short")
+    series = {data.name: data for data in [short, *map(sr.load, ["tandem_r1", "tandem_r2", "j1"])]}
+    results = sr.backtest(name, series, [0.5, 0.6, 0.9], n_jobs=1, cache=False, curves=True)
+    assert (results["status"] == "failed").sum() == (2 if name == "pham_zhang" else 0)
+    for row in results.itertuples():
+        alone = sr.fit(name, series[row.dataset].split(row.cut)[0], "ls")
+        if alone.status == "failed":
+            assert row.reason == f"{name} could not be fitted. {alone.reason}"
+        else:
+            assert row.curve.tolist() == alone.predict(row.curve.index).tolist()

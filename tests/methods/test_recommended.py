@@ -9,7 +9,7 @@ from scipy.integrate import quad
 
 import srlib as sr
 from srlib import FailureData
-from srlib.methods.recommended.forecaster import exposure, recent_pace, shipped
+from srlib.methods.recommended import exposure, recent_pace, shipped
 from srlib.scoring.protocol import CUTS
 
 WEEKS = FailureData.from_counts([12, 9, 10, 6, 4, 5, 2, 1])

@@ -104,7 +104,7 @@ class Chromosome:
         elif not isinstance(mate, Chromosome) or mate._codes().shape != codes.shape:
             raise ValueError(f"{operator} needs a mate: a Chromosome with genes like this one's.")
         else:
-            swapped = RECOMBINATIONS[operator](1, *codes.shape, rng)
+            swapped = RECOMBINATIONS[operator](1, len(codes), codes.shape[1], rng)
             codes = np.where(swapped.reshape(codes.shape), mate._codes(), codes)
         return from_codes(codes, self.link)
 

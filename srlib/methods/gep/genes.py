@@ -173,14 +173,18 @@ def recombine(population: Array, swapped: Mask) -> None:
     mates[:] = np.where(swapped[:, None], mates[:, ::-1], mates)
 
 
+def _chosen(n: int, chance: float, rng: Generator) -> NDArray[np.intp]:
+    return (rng.random(n) < chance).nonzero()[0]
+
+
 def shuffle(population: Array, transposition: float, recombination: float, rng: Generator) -> None:
     """Give each operator its chance. Neighbours mate, as selection left them in random order."""
     size, genes, length = population.shape
     for transpose in TRANSPOSITIONS.values():
-        for i in (rng.random(size) < transposition).nonzero()[0].tolist():
+        for i in _chosen(size, transposition, rng).tolist():
             transpose(population[i], rng)
     swapped = np.zeros((size // 2, genes * length), bool)
     for stretch in RECOMBINATIONS.values():
-        pairs = (rng.random(size // 2) < recombination).nonzero()[0]
+        pairs = _chosen(size // 2, recombination, rng)
         swapped[pairs] ^= stretch(len(pairs), genes, length, rng)  # a second swap undoes the first
     recombine(population, swapped)

@@ -30,7 +30,8 @@ from srlib.data.failure_data import FailureData, require_history
 from srlib.growth.fitting import too_little
 from srlib.growth.model import Curve, GrowthModel, Params
 from srlib.growth.models import find_model
-from srlib.growth.search import LeastSquares, minimise, step
+from srlib.growth.objectives import LeastSquares
+from srlib.growth.search import minimise, step
 from srlib.methods.base import warn_of_silence
 
 SHAKE = 4.0  # standard deviation of random starting weights, on a clock that runs to about 1
@@ -181,7 +182,7 @@ class _Expert:
     @classmethod
     def fitted(cls, model: GrowthModel, x: Array, y: Array) -> Self:
         objective = LeastSquares(model, x, y, np.full(len(x), 1 / len(x)))
-        z = minimise(objective, model.box)[0]
+        [(z, _, _)] = minimise([objective], model.box)
         return cls(model, z[None], float(objective.size(z)))
 
     def output(self, x: Array) -> Array:

@@ -1,1 +1,0 @@
-"""The recommended forecaster, which chapter 9 derives."""
