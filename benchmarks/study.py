@@ -21,6 +21,7 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 import srlib as sr
+from srlib.cache import write_whole
 from srlib.data.catalog import DATA
 from srlib.methods.registry import FORECASTERS
 from srlib.scoring.protocol import CUTS
@@ -94,9 +95,7 @@ def write(table: pd.DataFrame, path: Path) -> None:
         f"Python {platform.python_version()} on {platform.machine()}, with {libraries}.",
     ]
     text = table.to_csv(index=False, float_format="%.4g", lineterminator="\n")
-    draft = path.with_suffix(".part")  # so that the old table survives an interruption
-    draft.write_text("".join(f"# {note}\n" for note in notes) + text)
-    draft.replace(path)
+    write_whole(path, ("".join(f"# {note}\n" for note in notes) + text).encode())
 
 
 def main(series: list[sr.FailureData], path: Path = TABLE) -> pd.DataFrame:

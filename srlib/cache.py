@@ -101,17 +101,22 @@ def read(path: Path | None) -> Any:
     return None
 
 
+def write_whole(path: Path, content: bytes) -> None:
+    """The file appears complete or not at all, and an earlier one stays until then."""
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def write(path: Path | None, result: Any) -> None:
-    if path is None:
-        return
-    body, draft = pickle.dumps(result), path.with_suffix(f".{uuid.uuid4().hex}.part")
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(_digest(body).encode() + b"\n" + body)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+    if path is not None:
+        body = pickle.dumps(result)
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(path, _digest(body).encode() + b"\n" + body)
 
 
 def remembered(compute: Callable[[], Any], *inputs: Any) -> Any:

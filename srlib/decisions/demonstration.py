@@ -4,11 +4,12 @@ The first is Musa's demonstration chart, and the second the assured MTBF, which 
 """
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srlib.checks import Array, is_positive, non_negative, require_chance
+from srlib.checks import Array, Checked, is_positive, must_be, non_negative, require_chance
 from srlib.data.failure_data import FailureData, require_history
 from srlib.data.trend import scatter
 from srlib.decisions.spans import Span, figure, in_words, on_date, to_span
@@ -31,27 +32,21 @@ def demonstration(
     'accept'
     """
     require_history(data)
-    target = to_span("mttf", mttf, data)
-    if not is_positive(ratio) or ratio <= 1:
-        raise ValueError(f"ratio must be a number above 1, not {ratio!r}.")
-    risks = (
-        require_chance("supplier_risk", supplier_risk),
-        require_chance("consumer_risk", consumer_risk),
-    )
-    if sum(risks) >= 1:
+    test = Demonstration(data, to_span("mttf", mttf, data), ratio, supplier_risk, consumer_risk)
+    if supplier_risk + consumer_risk >= 1:
         raise ValueError("supplier_risk and consumer_risk must add up to less than 1.")
-    return Demonstration(data, target, ratio, *risks)
+    return test
 
 
 @dataclass(frozen=True, repr=False)
-class Demonstration:
+class Demonstration(Checked):
     """The first line that the record touches decides. Counts are judged at period ends."""
 
     data: FailureData
     mttf: float
-    ratio: float
-    supplier_risk: float
-    consumer_risk: float
+    ratio: Annotated[float, must_be("a number above 1", lambda v: is_positive(v) and v > 1)]
+    supplier_risk: Annotated[float, require_chance]
+    consumer_risk: Annotated[float, require_chance]
 
     def _line(self, n: ArrayLike, odds: float) -> Array:
         return (non_negative("n", n) * np.log(self.ratio) - np.log(odds)) / (self.ratio - 1)

@@ -27,7 +27,7 @@ from srlib.decisions.spans import Answer, Span, to_span
 from srlib.growth.bootstrap import refits, require_draws
 from srlib.growth.fitting import NO_LEVELLING
 from srlib.growth.model import Fit, Params
-from srlib.growth.stepwise import NO_GROWTH, STEPWISE, rates
+from srlib.growth.stepwise import NO_GROWTH, STEPWISE, restarted
 from srlib.methods.recommended import RecommendedForecast
 
 
@@ -53,8 +53,8 @@ def of_fit(fitted: Fit, found: int) -> Future:
     """`found` is the real number of failures, which a simulated record does not share."""
     curve, now = fitted._fitted(), fitted.data.end
     runaway = NO_LEVELLING in fitted.reason or NO_GROWTH in fitted.reason
-    if fitted.model in STEPWISE:
-        return _of_steps(fitted, found, runaway)
+    if stepwise := fitted.model in STEPWISE:
+        curve, now = restarted(fitted, found), 0
     so_far = float(curve.predict(now))
     remaining = max(curve.total - so_far, 0) if curve.model.finite and not runaway else np.inf
     return Future(
@@ -63,31 +63,7 @@ def of_fit(fitted: Fit, found: int) -> Future:
         remaining,
         fitted.params,
         runaway,
-    )
-
-
-def _of_steps(fitted: Fit, found: int, runaway: bool) -> Future:
-    """These models know how many faults are gone, so they start from there and not their mean."""
-    params = fitted.params
-    first = max(float(rates(fitted.model, params, np.array(found))), 0)
-    if fitted.model == "jelinski_moranda":
-        phi = params["phi"]
-        return Future(
-            lambda s: -first / phi * np.expm1(-phi * s),
-            lambda s: first * np.exp(-phi * s),
-            np.inf if runaway else first / phi,
-            params,
-            runaway,
-            stepwise=True,
-        )
-    fall = -np.log(params["k"])
-    return Future(
-        lambda s: np.log1p(first * fall * s) / fall,
-        lambda s: first / (1 + first * fall * s),
-        np.inf,
-        params,
-        runaway,
-        stepwise=True,
+        stepwise,
     )
 
 

@@ -6,6 +6,7 @@ has a closed form, which leaves one equation in one unknown.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -79,6 +80,15 @@ def geometric(data: FailureData) -> Fit:
     first = float(n / (k**removed @ waits))
     curve = Curve(MODELS["musa_okumoto"], n / fall, (first * np.expm1(fall / n),), span=1.0)
     return _result("geometric", data, {"D": first, "k": k}, reason, curve)
+
+
+def restarted(fitted: Fit, removed: int) -> Curve:
+    """The mean curve from now on. These models know how many faults are gone, and start there."""
+    params, curve = fitted.params, fitted._fitted()
+    rate = max(float(rates(fitted.model, params, np.array(removed))), 0)
+    if fitted.model == "jelinski_moranda":
+        return replace(curve, a=rate / params["phi"])
+    return replace(curve, theta=(rate / curve.a,))
 
 
 STEPWISE = {"jelinski_moranda": jelinski_moranda, "geometric": geometric}

@@ -17,24 +17,13 @@ from srlib.methods.selection.combination import TreeCombination
 from srlib.methods.selection.rivals import DWCM, SVR, BestMSE, Distance, RankSum
 from srlib.methods.wavelet.forecaster import Wavelet
 
+_RULES = Flat, RecentRate, Damped
+_PAPERS = HMSRM, PSNN, PNNE, Wavelet, GEP, BSGEP
+_RIVALS = BestMSE, RankSum, Distance, DWCM, SVR
 FORECASTERS: dict[str, Callable[..., Forecaster]] = {
-    "flat": Flat,
-    "recent_rate": RecentRate,
-    "damped": Damped,
+    **{method.name: method for method in _RULES},
     **{name: partial(GrowthCurve, name) for name in MODELS},
-    "hmsrm": HMSRM,
-    "psnn": PSNN,
-    "pnne": PNNE,
-    "wavelet": Wavelet,
-    "gep": GEP,
-    "bs_gep": BSGEP,
-    "best_mse": BestMSE,
-    "rank_sum": RankSum,
-    "distance": Distance,
-    "dwcm": DWCM,
-    "svr": SVR,
-    "tree_combination": TreeCombination,
-    "recommended": Recommended,
+    **{method.name: method for method in (*_PAPERS, *_RIVALS, TreeCombination, Recommended)},
 }
 
 
@@ -50,7 +39,7 @@ def _published(name: str) -> dict[str, Any]:
         "wavelet": mei,
         "gep": {"reach": False},
         "bs_gep": {"reach": False},
-        "tree_combination": {"history": bundled(park=True)},
+        "tree_combination": {"history": bundled(park=True) if name == "tree_combination" else ()},
     }
     if name not in papers:
         raise ValueError(f"published=True is for the papers' methods: {', '.join(papers)}.")

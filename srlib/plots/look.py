@@ -108,11 +108,13 @@ def own_axes(ax: Axes | None) -> Axes:
     return plt.subplots()[1] if ax is None else ax
 
 
-def against_time(ax: Axes, data: FailureData, cut: float | None, ylabel: str) -> Axes:
+def against_time(
+    ax: Axes, data: FailureData, cut: float | None, ylabel: str, mark: str = "cut"
+) -> Axes:
     if cut is not None:
         ax.axvline(cut, color=GREY, lw=0.8)
         where = ("data", "axes fraction")
-        ax.annotate(" cut", (cut, 0.98), xycoords=where, va="top", color=GREY, fontsize=9)
+        ax.annotate(f" {mark}", (cut, 0.98), xycoords=where, va="top", color=GREY, fontsize=9)
     ax.set(xlabel=f"Time ({plain(data.unit) or 'unit not stated'})", ylabel=ylabel)
     ax.set_xlim(data.start, data.end + 0.02 * (data.end - data.start))
     ax.locator_params(axis="x", nbins=5)

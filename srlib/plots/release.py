@@ -81,10 +81,7 @@ def _fitted(ax: Axes, scene: _Scene, curve: Callable[[Fit, Array], Array]) -> No
 
 def _finish(ax: Axes, scene: _Scene, ylabel: str) -> Axes:
     _legend(ax)
-    against_time(ax, scene.data, None, ylabel)
-    ax.axvline(scene.data.end, color=GREY, lw=0.8)
-    where = {"xy": (scene.data.end, 0.98), "xycoords": ("data", "axes fraction")}
-    ax.annotate(" now", **where, va="top", color=GREY, fontsize=9)  # type: ignore[arg-type]
+    against_time(ax, scene.data, scene.data.end, ylabel, "now")
     ax.set_xlim(0, scene.data.end + scene.ahead[-1])
     return ax
 

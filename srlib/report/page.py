@@ -3,7 +3,6 @@
 import base64
 import io
 import os
-import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -13,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from srlib.cache import write_whole
 from srlib.data.failure_data import FailureData
 from srlib.decisions.assessment import LEAST_FAILURES, Assessment, Clocks, assess
 from srlib.decisions.demonstration import demonstration
@@ -81,12 +81,7 @@ def write(clocks: Clocks, path: str | os.PathLike[str]) -> tuple[Path, list[str]
         f'<title>{heading}</title><link rel="icon" href="data:,"><style>{STYLE}</style></head>\n'
         f"<body><h1>{heading}</h1>\n" + "\n".join(body) + "\n</body></html>\n"
     )
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        draft.write_text(page, encoding="utf-8", errors="replace")
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_whole(target, page.encode(errors="replace"))
     return target, cautions
 
 
