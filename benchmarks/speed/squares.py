@@ -11,10 +11,12 @@ from measure import Result, timed
 from scipy.optimize import least_squares
 
 import srlib as sr
+from srlib.growth.fitting import fit_curves
 from srlib.growth.models import MODELS, PARK_THIRTEEN
 from srlib.scoring.protocol import CUTS
 
 STARTS = (0.25, 0.5, 0.75)  # of the way through each parameter's usual range, in its logarithm
+WAYS = "together, as in a backtest", "one at a time"
 SMALL = [name for name in PARK_THIRTEEN if MODELS[name].size <= 3]
 
 
@@ -39,19 +41,27 @@ def run() -> Iterator[Result]:
 
 
 def contest(work: str, names: Sequence[str], most: int | None, aim: int) -> Iterator[Result]:
-    rows = []
-    for train in (data.split(cut)[0] for data in sr.corpus("park") for cut in CUTS):
-        for name in (name for name in names if MODELS[name].size <= len(train)):
-            fit, seconds = timed(sr.fit, name, train, "ls")
-            rows.append((fit.sse, seconds, *timed(by_scipy, name, train, most)))
-    ours, our_time, theirs, their_time = np.transpose(rows)
-    ratio, good = their_time.sum() / our_time.sum(), np.mean(ours <= 1.01 * theirs + 1e-9)
-    yield Result(
-        f"{work}, {len(rows):,} fits",
-        f"{our_time.sum():.1f} s; SciPy {their_time.sum():.0f} s, {ratio:.1f} times as long",
-        f"{aim} times",
-        ratio >= aim,
-    )
+    cases = [data.split(cut)[0] for data in sr.corpus("park") for cut in CUTS]
+    errors, seconds = [], np.zeros(3)
+    for name in names:
+        trains, together = [train for train in cases if MODELS[name].size <= len(train)], []
+        for i, train in enumerate(trains):
+            fit, alone = timed(sr.fit, name, train, "ls")
+            theirs, scipy = timed(by_scipy, name, train, most)
+            errors.append((fit.sse, theirs))
+            seconds[1:] += alone, scipy
+            if i % 40 == 20:  # several times, between SciPy's fits, since the machine drifts
+                together.append(timed(fit_curves, MODELS[name], trains, "ls")[1])
+        seconds[0] += np.mean(together)
+    ours, theirs = np.transpose(errors)
+    for how, ratio, time in zip(WAYS, seconds[2] / seconds, seconds, strict=False):
+        yield Result(
+            f"{work}, {len(errors):,} fits {how}",
+            f"{time:.1f} s; SciPy {seconds[2]:.0f} s, {ratio:.1f} times as long",
+            f"{aim} times",
+            ratio >= aim,
+        )
+    good = np.mean(ours <= 1.01 * theirs + 1e-9)
     yield Result(
         "Their squared error",
         f"At most 1% above SciPy's in {good:.1%}; "

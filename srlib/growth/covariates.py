@@ -72,6 +72,7 @@ class _Found:
     x: Array  # a row for each period
     ranges: Array  # of the covariates
     ends: Array  # of the periods, on the fit's clock
+    widths: Array
 
     def rates(self, x: Array, theta: Sequence[Any]) -> Array:
         """In each period, minus the logarithm of a fault's chance to stay hidden."""
@@ -83,11 +84,11 @@ class _Found:
 
     def _at(self, t: Array, theta: Sequence[Any]) -> tuple[Array, Array, Array]:
         """The rate at t, which is steady within a period, and its sums to t and to the end."""
-        if np.max(t, initial=0) > (ends := self.ends)[-1] * (1 + 1e-9):
+        if (t > (ends := self.ends)[-1] * (1 + 1e-9)).any():
             raise ValueError("What comes after the record depends on the effort: use forecast.")
-        rates, i = self.rates(self.x, theta), np.searchsorted(ends[:-1], t)
-        now, sums = (rates / np.diff(ends, prepend=0))[..., i], np.cumsum(rates, -1)
-        return now, sums[..., i] - now * (ends[i] - t), sums[..., 0 * i - 1]
+        rates, i = self.rates(self.x, theta), ends[:-1].searchsorted(t)
+        now, sums = (rates / self.widths).take(i, -1), rates.cumsum(-1)
+        return now, sums.take(i, -1) - now * (ends[i] - t), sums.take(0 * i - 1, -1)
 
     def shape(self, t: Array, *theta: Any) -> Array:
         """Only its rises count. Once most are found, those keep their digits if 1 is taken off."""
@@ -117,7 +118,7 @@ def fit_covariates(
         warnings.warn("The periods differ in length, which a hazard does not see.", stacklevel=2)
     x, names = table.to_numpy(float), list(table.columns)
     ranges = np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1 + abs(x[0]))
-    found = _Found(hazard, x, ranges, data.times / span_of(data))
+    found = _Found(hazard, x, ranges, data.times / span_of(data), data.gaps / span_of(data))
     limits = {name: limit for name, (limit, _) in HAZARDS[hazard][1].items()}
     limits |= {f"beta_{name}": EFFECT for name in names}
     name = f"{hazard} hazard" + f" with {', '.join(names)}" * bool(names)

@@ -104,7 +104,7 @@ def _loglik(curve: Curve, data: FailureData) -> float:
     if data.kind == "intervals":
         terms = np.log(curve.intensity(data.times))
     else:
-        means = curve.a * period_means(model, theta, data.times / curve.span)
+        means = curve.a * period_means(model, theta, data.times / curve.span)[0]
         terms = xlogy(counts, means) - gammaln(counts + 1)
     first, last = curve.predict([0, data.end])
     loglik = float(terms.sum() - (last - first))

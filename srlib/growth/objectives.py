@@ -71,7 +71,8 @@ class GroupedLikelihood(_SumOfSquares):
 
     def terms(self, z: Array) -> Array:
         """The deviance residuals."""
-        expected = period_means(self.model, self.model.values(z), self.t) * self.size(z)[..., None]
+        means, in_all = period_means(self.model, self.model.values(z), self.t)
+        expected = means * (1 / in_all) if self.model.sized else means  # overflows as `size` would
         excess = np.log(expected / self.shares)
         deviance = np.where(self.shares > 0, self.shares * (np.expm1(excess) - excess), expected)
         return np.where(excess < 0, -1, 1) * np.sqrt(2 * abs(deviance))
@@ -139,22 +140,22 @@ def _rise(model: GrowthModel, z: Array, end: float) -> Array:
     return ends[..., 1] - ends[..., 0]
 
 
-def period_means(model: GrowthModel, theta: list[Array], t: Array) -> Array:
-    """How much the shape rises in each of the periods that end at `t`.
+def period_means(model: GrowthModel, theta: list[Array], t: Array) -> tuple[Array, Array]:
+    """How much the shape rises in each of the periods that end at `t`, and over them all.
 
     Far along a curve that levels off, the difference of two values is all rounding error. The
     slope is still exact there, and nearly exponential, so it gives the rise.
     """
     edges = np.concatenate([[0], t])
     shape = model.shape(edges, *theta)
-    rise = np.diff(shape)
+    rise = shape[..., 1:] - shape[..., :-1]
     if (lost := abs(rise) < 1e-7 * shape[..., 1:]).any():
         slope = model.slope(edges, *theta)
         first, last = slope[..., :-1], slope[..., 1:]
         decay = np.log(first / last)
         mean_slope = np.where(abs(decay) > 1e-8, (first - last) / decay, first)
         rise = np.where(lost & np.isfinite(mean_slope), mean_slope * np.diff(edges), rise)
-    return rise
+    return rise, shape[..., -1:] - shape[..., :1]
 
 
 Objective = LeastSquares | GroupedLikelihood | ExactLikelihood

@@ -1,7 +1,7 @@
 """The thirteen models on one record, their criteria, and the rows that the trees learn from."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,11 @@ class Candidates:
             raise FitError(f"No growth model can be used. {next(iter(self.left_out.values()))}")
         rows = [fit_criteria(f, **settings) for f in self.fits.values()]
         return pd.DataFrame(rows, list(self.fits), dtype=float)
+
+    @cached_property
+    def by_mse(self) -> pd.DataFrame:
+        """The eight criteria of fit, with the least MSE first."""
+        return self.criteria()[FIT_CRITERIA].sort_values("mse", kind="stable")
 
 
 def _fit_thirteen(train: FailureData) -> Candidates:

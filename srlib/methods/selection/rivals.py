@@ -23,7 +23,7 @@ from srlib.data.failure_data import FailureData, require_history
 from srlib.growth.model import Fit
 from srlib.growth.models import rise
 from srlib.methods.base import require_observations, warn_of_silence
-from srlib.methods.selection.candidates import FIT_CRITERIA, candidates, losses, ranks
+from srlib.methods.selection.candidates import candidates, losses, ranks
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,9 +56,8 @@ class _Selector(ABC):
         require_history(train)
         warn_of_silence(self.name, train)
         pool = candidates(train)
-        table = pool.criteria()[FIT_CRITERIA].sort_values("mse", kind="stable")  # MSE breaks ties
-        scores = pd.Series(self._score(losses(table)), table.index, name=self.name)
-        scores = scores.sort_values(kind="stable")
+        scores = pd.Series(self._score(losses(pool.by_mse)), pool.by_mse.index, name=self.name)
+        scores = scores.sort_values(kind="stable")  # so MSE breaks ties
         return Choice(scores, dict(pool.fits), dict(pool.left_out))
 
 

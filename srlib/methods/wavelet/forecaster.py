@@ -40,7 +40,7 @@ def mother(x: Array) -> Array:
     """-x exp(-x^2 / 2). Most of training is spent here, so it reuses one array."""
     y = np.square(x)
     y *= -0.5
-    np.exp(np.maximum(y, -40, out=y), out=y)  # as good as zero, and underflow is slow
+    np.exp(y.clip(-40, 0, out=y), out=y)  # as good as zero, and underflow is slow
     y *= x
     return np.negative(y, out=y)
 
