@@ -270,16 +270,8 @@ class FailureData:
             raise DataError(f"No period ends at {t:.12g}. The next ends at {self.times[n]:.12g}.")
         calendar = self.calendar and self.calendar.since(t)
         if n == len(self):  # a stretch without failures is one empty period
-            return replace(
-                self,
-                kind="counts",
-                times=np.r_[self.end - t],
-                cumulative=np.zeros(1),
-                end=self.end - t,
-                effort=None,
-                calendar=calendar,
-                reading=None,
-            )
+            quiet = FailureData.from_counts([0], [self.end - t], name=self.name, unit=self.unit)
+            return replace(quiet, system=self.system, calendar=calendar)
         later = self._part(slice(n, None), end=self.end - t, calendar=calendar)
         effort = self.effort
         if effort is not None:

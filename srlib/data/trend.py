@@ -89,11 +89,8 @@ def growth_start(data: FailureData) -> float:
         return 0.0
     peak = float(running.idxmax())  # type: ignore[arg-type]
     later = data.times > peak
-    return (
-        peak
-        if running.max() > CLEAR_PEAK and later.sum() >= 5 and data.counts[later].sum() >= 10
-        else 0.0
-    )
+    enough = later.sum() >= 5 and data.counts[later].sum() >= 10
+    return peak if running.max() > CLEAR_PEAK and enough else 0.0
 
 
 def running_mean(data: FailureData) -> pd.Series:

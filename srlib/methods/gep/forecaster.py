@@ -11,30 +11,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from srlib.checks import (
-    Array,
-    Checked,
-    Count,
-    FitError,
-    Flag,
-    Positive,
-    Rate,
-    Scale,
-    Whole,
-    column,
-    non_negative,
-    one_of,
-    refuse,
-    require_choice,
-    require_positive,
-    whole,
-)
+from srlib import checks
+from srlib.checks import Array, Checked, FitError, column, non_negative, refuse
 from srlib.data.failure_data import FailureData, require_history
 from srlib.methods.base import warn_of_silence
 from srlib.methods.gep.chromosome import Chromosome, from_codes, require_size
 from srlib.methods.gep.genes import FUNCTIONS, LINKS, MUTATION, Alphabet, evaluate, mutate, shuffle
 
-Fitness = Annotated[str, one_of("absolute", "relative", "r_square")]
+Fitness = Annotated[str, checks.one_of("absolute", "relative", "r_square")]
 LEAST_SHARE = 0.1  # of a block's worst individual on the wheel, where its best has 1
 
 
@@ -184,7 +168,7 @@ def _functions(option: str, names: Sequence[str]) -> tuple[str, ...]:
     if not isinstance(names, list | tuple) or not names:
         raise ValueError(f"{option} must be a list such as ['+', '*'], not {names!r}.")
     for name in names:
-        require_choice("function", name, FUNCTIONS)
+        checks.require_choice("function", name, FUNCTIONS)
     return tuple(names)
 
 
@@ -201,21 +185,21 @@ class GEP(Checked):
     """
 
     name: ClassVar[str] = "gep"
-    population: Annotated[int, whole(2)] = 60
-    generations: Whole = 1000
-    genes: Annotated[Count, require_size] = 5
-    head: Annotated[Count, require_size] = 6
+    population: Annotated[int, checks.whole(2)] = 60
+    generations: checks.Whole = 1000
+    genes: Annotated[checks.Count, require_size] = 5
+    head: Annotated[checks.Count, require_size] = 6
     functions: Annotated[Sequence[str], _functions] = tuple(FUNCTIONS)
-    constants: Annotated[str, one_of("real", "digits")] = "digits"
-    link: Annotated[str, one_of(*LINKS)] = "+"
-    mutation: Rate = MUTATION
-    transposition: Rate = 0.1
-    recombination: Rate = 0.3
+    constants: Annotated[str, checks.one_of("real", "digits")] = "digits"
+    link: Annotated[str, checks.one_of(*LINKS)] = "+"
+    mutation: checks.Rate = MUTATION
+    transposition: checks.Rate = 0.1
+    recombination: checks.Rate = 0.3
     fitness: Fitness = "relative"
-    selection_range: Positive = 100.0
-    scale: Scale = None
-    reach: Flag = True
-    seed: Whole = 0
+    selection_range: checks.Positive = 100.0
+    scale: checks.Scale = None
+    reach: checks.Flag = True
+    seed: checks.Whole = 0
 
     def _select(
         self, scores: Array, perfect: float, rng: Generator
@@ -291,7 +275,7 @@ class GEP(Checked):
                 "Allow more generations, and check that time counts from the start of testing."
             )
         if self.reach and horizon is not None:
-            require_positive("horizon", horizon)
+            checks.require_positive("horizon", horizon)
             ahead, goal = followed(train.failures) / count, horizon / time
             if not (found.chromosome(ahead) >= goal).any():
                 ahead = ahead[ahead >= x[-1]]
@@ -310,7 +294,7 @@ class BSGEP(GEP):
 
     name: ClassVar[str] = "bs_gep"
     fitness: Fitness = "r_square"
-    block: Annotated[int, whole(2)] = 20
+    block: Annotated[int, checks.whole(2)] = 20
 
     def _select(
         self, scores: Array, perfect: float, rng: Generator

@@ -13,19 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from srlib.checks import (
-    Array,
-    Checked,
-    Count,
-    FitError,
-    Scale,
-    Whole,
-    column,
-    must_be,
-    non_negative,
-    optional,
-    require_positive,
-)
+from srlib import checks
+from srlib.checks import Array, Checked, FitError, column, non_negative
 from srlib.data.failure_data import FailureData, require_history
 from srlib.growth.fitting import too_little
 from srlib.growth.model import Curve, GrowthModel, Params
@@ -233,13 +222,13 @@ class HMSRM(Checked):
     """
 
     name: ClassVar[str] = "hmsrm"
-    experts: Annotated[Experts, must_be("model names", grouped)] = PAPER_EXPERTS
+    experts: Annotated[Experts, checks.must_be("model names", grouped)] = PAPER_EXPERTS
     intercept: bool = True
-    variance: Annotated[float | None, optional(require_positive)] = 0.003
-    scale: Scale = None
-    iterations: Whole = 30
-    starts: Count = 1
-    seed: Whole = 0
+    variance: Annotated[float | None, checks.optional(checks.require_positive)] = 0.003
+    scale: checks.Scale = None
+    iterations: checks.Whole = 30
+    starts: checks.Count = 1
+    seed: checks.Whole = 0
 
     def fit(self, train: FailureData, horizon: float | None = None) -> MixtureForecast:
         """Start each expert at its own least-squares fit, then run EM."""

@@ -13,19 +13,8 @@ from typing import Annotated, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srlib.checks import (
-    Array,
-    Checked,
-    Count,
-    Positive,
-    Scale,
-    Whole,
-    non_negative,
-    one_of,
-    optional,
-    require_choice,
-    require_non_negative,
-)
+from srlib import checks
+from srlib.checks import Array, Checked, non_negative
 from srlib.data.failure_data import FailureData
 from srlib.methods.base import require_observations, warn_of_silence
 
@@ -220,7 +209,7 @@ class EnsembleForecast:
     ) -> "EnsembleForecast":
         """Some of these networks, or another rule, without training again."""
         rule = self.rule if rule is None else rule
-        require_choice("rule", rule, RULES)
+        checks.require_choice("rule", rule, RULES)
         rows = np.arange(len(self)) if members is None else np.asarray(members)
         whole = rows.ndim == 1 and rows.size and rows.dtype.kind in "iu"
         if not whole or rows.min() < 0 or rows.max() >= len(self):
@@ -261,16 +250,16 @@ class PSNN(Checked):
     """
 
     name: ClassVar[str] = "psnn"
-    hidden: Count = 5
-    init: Annotated[str, one_of("nguyen_widrow", "uniform")] = "uniform"
-    scaling: Annotated[str, one_of("unit", "symmetric")] = "unit"
-    scale: Scale = None
-    headroom: Positive = 1.0
-    output: Annotated[str, one_of("linear", "sigmoid")] = "linear"
-    trainer: Annotated[str, one_of("quick", "trainbr")] = "quick"
-    steps: Whole = 30
-    decay: Annotated[float | None, optional(require_non_negative)] = None
-    seed: Whole = 0
+    hidden: checks.Count = 5
+    init: Annotated[str, checks.one_of("nguyen_widrow", "uniform")] = "uniform"
+    scaling: Annotated[str, checks.one_of("unit", "symmetric")] = "unit"
+    scale: checks.Scale = None
+    headroom: checks.Positive = 1.0
+    output: Annotated[str, checks.one_of("linear", "sigmoid")] = "linear"
+    trainer: Annotated[str, checks.one_of("quick", "trainbr")] = "quick"
+    steps: checks.Whole = 30
+    decay: Annotated[float | None, checks.optional(checks.require_non_negative)] = None
+    seed: checks.Whole = 0
 
     def fit(self, train: FailureData, horizon: float | None = None) -> EnsembleForecast:
         return self._train(train, 1, "median")
@@ -312,8 +301,8 @@ class PNNE(PSNN):
     """
 
     name: ClassVar[str] = "pnne"
-    networks: Count = 19
-    rule: Annotated[str, one_of(*RULES)] = "median"
+    networks: checks.Count = 19
+    rule: Annotated[str, checks.one_of(*RULES)] = "median"
 
     def fit(self, train: FailureData, horizon: float | None = None) -> EnsembleForecast:
         return self._train(train, self.networks, self.rule)

@@ -13,20 +13,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from srlib.checks import (
-    Array,
-    Checked,
-    Count,
-    Flag,
-    Mask,
-    Rate,
-    Share,
-    Whole,
-    is_positive,
-    must_be,
-    one_of,
-    require_horizon,
-)
+from srlib import checks
+from srlib.checks import Array, Checked, Mask, is_positive
 from srlib.data.failure_data import FailureData, require_history
 from srlib.growth.model import Fit
 from srlib.methods.base import History, ends_in_silence, other_projects, warn_of_silence
@@ -204,7 +192,7 @@ def logit_boost(x: Array, positive: Mask, rounds: int) -> AlternatingTree:
     return tree
 
 
-require_lookback = must_be("a share between 0 and 1", lambda v: is_positive(v) and v < 1)
+require_lookback = checks.must_be("a share between 0 and 1", lambda v: is_positive(v) and v < 1)
 TIED = "The highest score is shared, so the rule for ties chose the first model."
 SILENCE = "The record ends in a long silence, which these fits ignore. They will run high."
 CASES = {
@@ -282,23 +270,23 @@ class TreeCombination(Checked):
 
     name: ClassVar[str] = "tree_combination"
     history: History = None
-    target: Annotated[str, one_of("meop", "ep")] = "meop"
-    best: Count = 3
-    prune: Flag = True
-    leaf: Count = 2
-    rounds: Count = 5
-    ties: Annotated[str, one_of(*SCORE_INPUTS)] = "mse"
-    normalise: Annotated[str, one_of("range", "rank")] = "range"
+    target: Annotated[str, checks.one_of("meop", "ep")] = "meop"
+    best: checks.Count = 3
+    prune: checks.Flag = True
+    leaf: checks.Count = 2
+    rounds: checks.Count = 5
+    ties: Annotated[str, checks.one_of(*SCORE_INPUTS)] = "mse"
+    normalise: Annotated[str, checks.one_of("range", "rank")] = "range"
     lookback: Annotated[float, require_lookback] = 0.1
-    c: Rate = C
-    alpha: Share = ALPHA
-    m: Whole = M
-    seed: Whole = 0
+    c: checks.Rate = C
+    alpha: checks.Share = ALPHA
+    m: checks.Whole = M
+    seed: checks.Whole = 0
 
     def fit(self, train: FailureData, horizon: float | None = None) -> Combination:
         """`horizon` says how far the test has gone. Without it, we take it to be half done."""
         require_history(train)
-        require_horizon(horizon, train.end)
+        checks.require_horizon(horizon, train.end)
         warn_of_silence(self.name, train)
         end = horizon or 2 * train.end
         stage = stage_of(train, end)

@@ -14,22 +14,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from srlib.checks import (
-    Array,
-    Checked,
-    Count,
-    DataError,
-    FitError,
-    Flag,
-    NonNegative,
-    Whole,
-    non_negative,
-    one_of,
-    optional,
-    require_horizon,
-    require_non_negative,
-    whole,
-)
+from srlib import checks
+from srlib.checks import Array, Checked, DataError, FitError, non_negative
 from srlib.data.failure_data import FailureData
 from srlib.methods.base import History, other_projects, require_observations
 
@@ -234,7 +220,7 @@ def require_mutation(name: str, given: tuple[float, float]) -> None:
     if np.shape(given) != (2,):
         raise ValueError(f"{name} must be a scale and an offset, not {given!r}.")
     for value in given:
-        require_non_negative(name, value)
+        checks.require_non_negative(name, value)
         if value > MOST_MUTATION:
             raise ValueError(f"{name} must be at most {MOST_MUTATION}, not {value!r}.")
 
@@ -262,20 +248,20 @@ class Wavelet(Checked):
     """
 
     name: ClassVar[str] = "wavelet"
-    form: Annotated[str, one_of("increments", "totals")] = "increments"
-    lags: Count = 3
-    nodes: Count = 3
-    corrected: Flag = False
-    shared: Flag = False
-    lattice: Flag = False
-    periods: Annotated[int | None, optional(whole(2))] = 5
+    form: Annotated[str, checks.one_of("increments", "totals")] = "increments"
+    lags: checks.Count = 3
+    nodes: checks.Count = 3
+    corrected: checks.Flag = False
+    shared: checks.Flag = False
+    lattice: checks.Flag = False
+    periods: Annotated[int | None, checks.optional(checks.whole(2))] = 5
     history: History = None
-    population: Count = 30
-    generations: Whole = 150
-    rivals: Count = 1000
+    population: checks.Count = 30
+    generations: checks.Whole = 150
+    rivals: checks.Count = 1000
     mutation: Annotated[tuple[float, float], require_mutation] = (0.5, 0.02)
-    tolerance: NonNegative = 1e-6
-    seed: Whole = 0
+    tolerance: checks.NonNegative = 1e-6
+    seed: checks.Whole = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -315,7 +301,7 @@ class Wavelet(Checked):
             )
         if totals[-1, 0] <= totals[0, 0]:
             raise FitError("There are no failures to learn from.")
-        require_horizon(horizon, n * period)
+        checks.require_horizon(horizon, n * period)
         length = 2 * n if horizon is None else max(n, horizon / period)
 
         rng = np.random.default_rng(self.seed)
