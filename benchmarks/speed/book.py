@@ -54,7 +54,7 @@ def build(copy: Path) -> tuple[float, float]:
                     p.memory_full_info() for p in [process, *process.children(recursive=True)]
                 ]
                 peak = max(peak, sum(getattr(memory, "pss", memory.rss) for memory in family))
-            sleep(1)
+            sleep(2)  # looking takes time from the build
     if process.returncode:
         raise RuntimeError((copy / "log.txt").read_text()[-3000:])
     return perf_counter() - began, peak / 1e9

@@ -21,6 +21,7 @@ from srlib.scoring.criteria import SCORES, score_predictions, scoring_times
 from srlib.scoring.protocol import CUTS, checked_predict, reason_to_skip
 
 COLUMNS = ["method", "dataset", "system", "cut", "status", "reason", *SCORES, "seconds"]
+MOST_TOGETHER = 200  # cases, so that a long backtest of one curve still uses every core
 
 Method = str | Forecaster
 Series = str | FailureData
@@ -75,8 +76,9 @@ def backtest(
                 if outcome := disk.read(disk.locate(folder, method, *shown)):
                     row |= _scored(outcome, test, curves)
                 else:
-                    job = label, 0 if _fits_together(method) else len(rows)
-                    pending[job].append((row, test, shown))
+                    cases_in_job = MOST_TOGETHER if _fits_together(method) else 1
+                    job = (len(rows) - 1) // len(named) // cases_in_job
+                    pending[label, job].append((row, test, shown))
 
     if pending:
         outcomes = Parallel(n_jobs, return_as="generator")(

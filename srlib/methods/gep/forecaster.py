@@ -63,16 +63,15 @@ def select_in_blocks(
 
     Each block fills its own places, by a wheel on which its fitnesses are stretched linearly.
     """
-    order, usable = np.argsort(scores, kind="stable"), wheel_shares(scores)
-    parents, means = [], []
-    for start in range(0, len(order), size):
-        block = order[start : start + size]
-        f = usable[block]
-        stretched = (f - f[0]) / ((f[-1] - f[0]) or 1)
-        parents.append(block[roulette(LEAST_SHARE + (1 - LEAST_SHARE) * stretched, rng)])
-        means.append(np.maximum(scores[block], 0).sum() / len(f))
-    rates = block_rates(np.array(means), perfect, base)
-    return np.concatenate(parents), rates[np.arange(len(order)) // size]
+    order = scores.argsort(kind="stable")
+    block, firsts = np.arange(len(order)) // size, np.arange(0, len(order), size)
+    f, sizes = wheel_shares(scores[order]), np.bincount(block)
+    low, high = f[firsts][block], f[firsts + sizes - 1][block]
+    shares = LEAST_SHARE + (1 - LEAST_SHARE) * (f - low) / np.where(high > low, high - low, 1)
+    edges = (shares / np.bincount(block, shares)[block]).cumsum()  # block i's wheel is i to i + 1
+    parents = order[edges[:-1].searchsorted(block + rng.random(len(order)), side="right")]
+    means = np.bincount(block, np.maximum(scores[order], 0)) / sizes
+    return parents, block_rates(means, perfect, base)[block]
 
 
 REACH = 100  # the formula is followed up to this many times the failures seen
