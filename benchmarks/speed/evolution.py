@@ -52,14 +52,15 @@ def by_geppy(seed: int) -> float:
     return max(individual.fitness.values[0] for individual in last)
 
 
+def by_srlib(seed: int) -> float:
+    return sr.GEP(scale=(1, 1), seed=seed).fit(TRAIN).fitness
+
+
 def run() -> Iterator[Result]:
-    searches = {
-        "gep": lambda seed: sr.GEP(scale=(1, 1), seed=seed).fit(TRAIN).fitness,
-        "geppy": by_geppy,
-    }
-    (ours, our_time), (theirs, their_time) = (
-        np.median([timed(search, seed) for seed in SEEDS], axis=0) for search in searches.values()
-    )
+    # In turns, and ours on both sides of the long one, since the machine drifts.
+    runs = np.array([[timed(f, seed) for f in (by_srlib, by_geppy, by_srlib)] for seed in SEEDS])
+    ours, our_time = np.median(runs[:, ::2].mean(axis=1), axis=0)
+    theirs, their_time = np.median(runs[:, 1], axis=0)
     yield Result(
         "GEP on the paper's task, the median of seven seeds",
         f"{our_time:.2f} s; geppy {their_time:.0f} s, {their_time / our_time:.0f} times as long; "

@@ -14,7 +14,9 @@ from srlib import cache as disk
 from srlib.checks import Array, DataError, FitError
 from srlib.data.catalog import load
 from srlib.data.failure_data import FailureData, require_history
-from srlib.methods.base import Forecaster, fit_any
+from srlib.growth.fitting import fit_curves
+from srlib.growth.models import MODELS
+from srlib.methods.base import Forecaster, fit_any, warn_of_silence
 from srlib.methods.baselines import GrowthCurve
 from srlib.methods.registry import built
 from srlib.scoring.criteria import SCORES, score_predictions, scoring_times
@@ -144,13 +146,16 @@ def _fits_together(method: Forecaster) -> TypeGuard[GrowthCurve]:
 
 def _forecasts(method: Forecaster, cases: list[Shown], folder: Path | None) -> list[Row]:
     """Run one job. No fit sees another case's record, and the scoring is done elsewhere."""
-    began, outcomes = perf_counter(), []
-    fits = method._fit_all([train for train, _, _ in cases]) if _fits_together(method) else []
+    began, outcomes, fits = perf_counter(), [], []
+    if _fits_together(method):
+        fits = fit_curves(MODELS[method.name], [train for train, _, _ in cases], "ls")
     shared = (perf_counter() - began) / len(cases)
     for (train, horizon, times), fit in zip_longest(cases, fits):
         # Keyed again here, since a worker may have imported newer code than its parent.
         path, began = disk.locate(folder, method, train, horizon, times), perf_counter()
         try:
+            if fit:
+                warn_of_silence(fit.model, train)
             forecast = fit or fit_any(method, train, horizon)
             outcome: Row = {"predicted": checked_predict(forecast, times)}
         except (FitError, DataError) as error:

@@ -9,7 +9,7 @@ from scipy.special import exprel
 
 from srlib.checks import Array, Checked, NonNegative, Share, non_negative
 from srlib.data.failure_data import FailureData, require_history
-from srlib.growth.fitting import Model, fit, fit_curves, require_method
+from srlib.growth.fitting import Model, fit, require_method
 from srlib.growth.model import Fit
 from srlib.growth.models import find_model
 from srlib.methods.base import warn_of_silence
@@ -109,9 +109,3 @@ class GrowthCurve(Checked):
         if self.method == "ls":
             warn_of_silence(self.name, train)
         return result
-
-    def _fit_all(self, trains: list[FailureData]) -> list[Fit]:
-        """The same curves, sooner, for a named model by least squares. A failed fit is kept."""
-        for train in trains:
-            warn_of_silence(self.name, train)
-        return fit_curves(find_model(str(self.model)), trains, self.method)

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -188,3 +190,13 @@ def test_curves_that_are_fitted_together_equal_those_fitted_alone(name):
             assert row.reason == f"{name} could not be fitted. {alone.reason}"
         else:
             assert row.curve.tolist() == alone.predict(row.curve.index).tolist()
+
+
+def test_a_warning_about_one_of_the_curves_fitted_together_belongs_to_its_case():
+    data = FailureData.from_times([1, 2, 4, 7, 11, 20, 95], 100)  # long silent by the later cut
+    run = {"methods": "duane", "datasets": data, "cuts": [0.3, 0.9], "n_jobs": 1, "cache": False}
+    with pytest.warns(UserWarning, match="duane ignores that silence") as caught:
+        sr.backtest(**run)
+    assert len(caught) == 1
+    with warnings.catch_warnings(action="error"):
+        assert sr.backtest(**run)["status"].tolist() == ["ok", "failed"]
