@@ -3,6 +3,7 @@
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 from time import perf_counter
@@ -148,7 +149,8 @@ def _forecasts(method: Forecaster, cases: list[Shown], folder: Path | None) -> l
     """Run one job. No fit sees another case's record, and the scoring is done elsewhere."""
     began, outcomes, fits = perf_counter(), [], []
     if _fits_together(method):
-        fits = fit_curves(MODELS[method.name], [train for train, _, _ in cases], "ls")
+        with suppress(Exception):  # each is then fitted alone, and a fault fails only its own case
+            fits = fit_curves(MODELS[method.name], [train for train, _, _ in cases], "ls")
     shared = (perf_counter() - began) / len(cases)
     for (train, horizon, times), fit in zip_longest(cases, fits):
         # Keyed again here, since a worker may have imported newer code than its parent.

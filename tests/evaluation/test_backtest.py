@@ -6,6 +6,7 @@ import pytest
 
 import srlib as sr
 from srlib import FailureData
+from srlib.growth import fitting
 from srlib.methods.registry import FORECASTERS
 
 
@@ -200,3 +201,16 @@ def test_a_warning_about_one_of_the_curves_fitted_together_belongs_to_its_case()
     assert len(caught) == 1
     with warnings.catch_warnings(action="error"):
         assert sr.backtest(**run)["status"].tolist() == ["ok", "failed"]
+
+
+def test_a_fault_among_curves_fitted_together_fails_only_its_own_case(monkeypatch):
+    loglik = fitting._loglik
+
+    def faulty(curve, data):
+        if data.name == "j1":
+            raise MemoryError("too long")
+        return loglik(curve, data)
+
+    monkeypatch.setattr(fitting, "_loglik", faulty)
+    results = sr.backtest("duane", ["tandem_r1", "j1"], 0.5, n_jobs=1, cache=False)
+    assert results["reason"].tolist() == ["", "MemoryError: too long"]
