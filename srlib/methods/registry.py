@@ -39,7 +39,7 @@ def _published(name: str) -> dict[str, Any]:
         "wavelet": mei,
         "gep": {"reach": False},
         "bs_gep": {"reach": False},
-        "tree_combination": {"history": bundled(park=True) if name == "tree_combination" else ()},
+        "tree_combination": {"history": bundled(park=True)},
     }
     if name not in papers:
         raise ValueError(f"published=True is for the papers' methods: {', '.join(papers)}.")

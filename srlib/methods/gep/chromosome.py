@@ -21,6 +21,7 @@ from srlib.methods.gep.genes import (
     evaluate,
     karva,
     mutate,
+    recombine,
 )
 from srlib.tree import Node
 
@@ -104,8 +105,9 @@ class Chromosome:
         elif not isinstance(mate, Chromosome) or mate._codes().shape != codes.shape:
             raise ValueError(f"{operator} needs a mate: a Chromosome with genes like this one's.")
         else:
-            swapped = RECOMBINATIONS[operator](1, len(codes), codes.shape[1], rng)
-            codes = np.where(swapped.reshape(codes.shape), mate._codes(), codes)
+            pair = np.array([codes, mate._codes()])
+            recombine(pair, RECOMBINATIONS[operator](1, len(codes), codes.shape[1], rng))
+            codes = pair[0]
         return from_codes(codes, self.link)
 
     def __repr__(self) -> str:
