@@ -49,15 +49,16 @@ figure: book
 bench: $(READY) .bench/.installed
 	.bench/bin/python benchmarks/speed $(PARTS)
 
+# METHODS names those to score again, as in METHODS="gep gep_published". Without it, all are.
 study: $(READY)
-	$(BIN)/python benchmarks/study.py
+	$(BIN)/python benchmarks/study.py $(METHODS)
 
 # FIELD is a folder of series, laid out as benchmarks/field_series.py describes.
 constants: $(READY)
 	$(BIN)/python benchmarks/learn_recommended.py "$(FIELD)"
 
 field: $(READY)
-	$(BIN)/python benchmarks/field_study.py "$(FIELD)"
+	$(BIN)/python benchmarks/field_study.py "$(FIELD)" --methods $(METHODS)
 
 clean:
 	rm -rf _build .cache

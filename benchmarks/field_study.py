@@ -1,6 +1,6 @@
 """Backtest every method on a folder of series, and store each case's scores for chapter 9.
 
-Usage: python benchmarks/field_study.py FOLDER [OUTPUT]
+Usage: python benchmarks/field_study.py FOLDER [OUTPUT] [--methods METHOD ...]
 
 field_series.py describes the folder. Two tables are written to the folder OUTPUT:
 
@@ -8,7 +8,8 @@ field.csv has every method's error at the protocol's six cuts, which is blank wh
 field_recommended.csv has the recommended forecaster's intervals, and four earlier cuts as well.
 
 No method that learns from other projects is shown the project that it forecasts. The run takes
-about half an hour on two cores, and the result cache lets it resume.
+about half an hour on two cores, and the result cache lets it resume. With --methods, only those
+columns of field.csv are computed again, and the others stay as they are in OUTPUT.
 """
 
 import argparse
@@ -99,14 +100,34 @@ def tables(
     return {"field": pd.concat(leagues), "field_recommended": pd.concat(rows)}
 
 
+def with_columns(path: Path, columns: pd.DataFrame) -> pd.DataFrame:
+    """The stored table, with these columns in place of its own."""
+    stored = pd.read_csv(path, index_col=CASE)
+    if set(stored.index) != set(columns.index):
+        raise SystemExit(f"{path} holds other cases than this folder's, so run every method.")
+    return stored.assign(**columns)
+
+
+def main(folder: Path, output: Path, labels: list[str]) -> pd.DataFrame:
+    """Write both tables. With `labels`, the other methods' errors stay as they are."""
+    entries = load(folder)
+    study.check_labels(labels, methods([]))
+    if labels and not (output / "field.csv").is_file():
+        raise SystemExit(f"{output} has no field.csv to add to, so run every method.")
+    output.mkdir(parents=True, exist_ok=True)
+    found = tables(entries, sorted({entry.project for entry in entries}), labels)
+    if labels:
+        found["field"] = with_columns(output / "field.csv", found["field"])
+    for name, table in found.items():
+        table.to_csv(output / f"{name}.csv", float_format="%.4g")
+    return found["field"]
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("output", type=Path, nargs="?", default=DATA / "studies")
+    parser.add_argument("--methods", nargs="*", default=[], help="names of columns in field.csv")
     given = parser.parse_args()
-    entries = load(given.folder)
-    given.output.mkdir(parents=True, exist_ok=True)
-    found = tables(entries, sorted({entry.project for entry in entries}))
-    for name, table in found.items():
-        table.to_csv(given.output / f"{name}.csv", float_format="%.4g")
-    print(found["field"].agg(["mean", "median", "count"]).T.sort_values("mean").round(1))
+    league = main(given.folder, given.output, given.methods)
+    print(league.agg(["mean", "median", "count"]).T.sort_values("mean").round(1))

@@ -1,15 +1,16 @@
 """Score every method, seed, cut and series at full budget, for the book's pooled results.
 
-Usage: python benchmarks/study.py
+Usage: python benchmarks/study.py [METHOD ...]
 
-It rewrites data/studies/book.csv, in about an hour on two cores. Each case is
-kept in the result cache as it is done, so a run that was stopped resumes. The rows of a series
-that is not at hand, such as DS21 to DS24 without SRLIB_DATA, stay as they were.
+It rewrites the rows of those methods in data/studies/book.csv, or of all if none is named. Each
+case is kept in the result cache as it is done, so a run that was stopped resumes. The rows of a
+series that is not at hand, such as DS21 to DS24 without SRLIB_DATA, stay as they were.
 """
 
+import argparse
 import platform
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -22,6 +23,7 @@ from tqdm import tqdm
 
 import srlib as sr
 from srlib.cache import write_whole
+from srlib.checks import unknown
 from srlib.data.catalog import DATA
 from srlib.methods.registry import FORECASTERS
 from srlib.scoring.protocol import CUTS
@@ -74,9 +76,9 @@ def part_of(name: str) -> str:
     return "copy" if catalog.loc[name, "system"] in set(thirty["system"]) else "other"
 
 
-def rows(data: sr.FailureData, seed: int) -> pd.DataFrame:
+def rows(data: sr.FailureData, seed: int, labels: Sequence[str]) -> pd.DataFrame:
     part, found = part_of(data.name), []
-    for label in (label for label in METHODS if seed in seeds(label)):
+    for label in (label for label in labels if seed in seeds(label)):
         method = METHODS[label](seed=seed)
         found.append(scored(label, method, data).assign(part=part))
         if label in EARLY and part == "corpus":
@@ -98,19 +100,36 @@ def write(table: pd.DataFrame, path: Path) -> None:
     write_whole(path, ("".join(f"# {note}\n" for note in notes) + text).encode())
 
 
-def main(series: list[sr.FailureData], path: Path = TABLE) -> pd.DataFrame:
-    most = max(map(seeds, METHODS), key=len)
-    jobs = [delayed(rows)(data, seed) for seed in most for data in series]
+def check_labels(labels: Iterable[str], known: Iterable[str]) -> None:
+    """End the program, before any work is done, if a method's name is not known."""
+    for label in labels:
+        if label not in known:
+            raise SystemExit(unknown("method", label, known))
+
+
+def main(
+    series: list[sr.FailureData], path: Path = TABLE, labels: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Score these methods, or all, on these series. The table's other rows stay as they are."""
+    check_labels(labels, METHODS)
+    labels = list(dict.fromkeys(labels or METHODS))
+    most = max(map(seeds, labels), key=len)
+    jobs = [delayed(rows)(data, seed, labels) for seed in most for data in series]
     found = list(in_parallel(jobs, "Series and seeds"))
     if path.is_file():
         old = pd.read_csv(path, comment="#")
-        found.append(kept := old[~old["dataset"].isin([data.name for data in series])])
-        print("Not at hand, so kept as they were:", ", ".join(kept["dataset"].unique()) or "none")
+        at_hand = old["dataset"].isin([data.name for data in series])
+        absent = ", ".join(old.loc[~at_hand, "dataset"].unique())
+        print("Not at hand, so kept as they were:", absent or "none")
+        found.append(old[~(at_hand & old["method"].isin(labels))])
     table = pd.concat(found).sort_values(["dataset", "method", "seed", "cut"])
     write(table, path)
     return table
 
 
 if __name__ == "__main__":
-    league = sr.over_seeds(main(sr.corpus("all")).query("part == 'corpus'"))
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("methods", nargs="*", help="names as in the study's column `method`")
+    table = main(sr.corpus("all"), labels=parser.parse_args().methods)
+    league = sr.over_seeds(table.query("part == 'corpus'"))
     print(league.sort_values("error").round(1).to_string())
