@@ -14,6 +14,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from srlib.checks import Array, Mask
+from srlib.rounding import round_mantissa
 
 FUNCTIONS: dict[str, np.ufunc] = {
     "+": np.add,
@@ -28,6 +29,9 @@ CODES = {name: -1.0 - i for i, name in enumerate(["x", *FUNCTIONS])}
 NAMES = {code: name for name, code in CODES.items()}
 X = CODES["x"]
 _UFUNCS = list(FUNCTIONS.values())
+# The last bit of these depends on the processor. It decides whether 3^2 is exactly 9, and so
+# whether (-x)^(3^2) is a number at all. Their results keep 32 bits, or about ten digits.
+INEXACT, KEPT_BITS = (np.power, np.exp), 32
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,8 @@ def evaluate(population: Array, x: Array, link: str, limit: float = np.inf) -> A
                 function(given, table[start:stop])
             else:
                 function(given, table.take(seconds[start:stop], 0), table[start:stop])
+            if function in INEXACT:
+                round_mantissa(table[start:stop], KEPT_BITS)
             start = stop
         values = FUNCTIONS[link].reduce(table.take(roots.reshape(population.shape[:2]).T, 0))
     row, point = np.divmod(np.flatnonzero(~(abs(table[:start]) < limit)), len(x))

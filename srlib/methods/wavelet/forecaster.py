@@ -18,8 +18,10 @@ from srlib import checks
 from srlib.checks import Array, Checked, DataError, FitError, non_negative
 from srlib.data.failure_data import FailureData
 from srlib.methods.base import History, other_projects, require_observations
+from srlib.rounding import round_mantissa
 
 MOST_DILATION = 20  # far beyond any use; it keeps a wandering 2^d from overflowing
+UNFITNESS_BITS = 20  # six digits, which are ample for ranking networks
 
 
 def mother(x: Array) -> Array:
@@ -78,10 +80,10 @@ class Layout:
     def unfitness(self, genes: Array, x: Array, y: Array) -> Array:
         """Eq. 7, as a share of its value for a network that always says zero.
 
-        Single precision is ample for ranking networks, and much faster.
+        It sets the size of the next mutation, so it is rounded to be the same on any processor.
         """
-        outputs = self.forward(genes.astype("f4"), x.astype("f4"))
-        return ((outputs - y) ** 2).sum(axis=(1, 2)) / ((y**2).sum() or 1)
+        sse = ((self.forward(genes, x) - y) ** 2).sum(axis=(1, 2))
+        return round_mantissa(sse / ((y**2).sum() or 1), UNFITNESS_BITS)
 
 
 def tournament(rng: np.random.Generator, unfitness: Array, rivals: int) -> Array:
