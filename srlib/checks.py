@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import partial
 from math import inf
 from numbers import Integral, Real
-from typing import Annotated, Any
+from typing import Annotated, Any, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -48,6 +48,11 @@ def is_positive(value: object) -> bool:
     return isinstance(value, Real) and 0 < float(value) < inf
 
 
+def is_flag(value: object) -> bool:
+    """True or False, or the 1 or 0 that stands for it. Text is none, since "no" is true."""
+    return isinstance(value, Integral | np.bool_) and value in (0, 1)
+
+
 def require_chance(name: str, value: object) -> float:
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise ValueError(f"{name} must be a number between 0 and 1, such as 0.8, not {value!r}.")
@@ -81,8 +86,9 @@ class Checked:
     """A dataclass whose options declare their checks, as in `lags: Annotated[int, whole(1)]`."""
 
     def __post_init__(self) -> None:
+        hints = get_type_hints(type(self), include_extras=True)  # this evaluates any strings
         for option in fields(self):  # type: ignore[arg-type]
-            for check in filter(callable, getattr(option.type, "__metadata__", ())):
+            for check in filter(callable, getattr(hints[option.name], "__metadata__", ())):
                 if (tidied := check(option.name, getattr(self, option.name))) is not None:
                     object.__setattr__(self, option.name, tidied)
 
@@ -109,7 +115,7 @@ def must_be(wanted: str, holds: Callable[[Any], object]) -> Check:
 
 require_positive = must_be("a positive number", is_positive)
 require_non_negative = must_be("a finite number, 0 or more", lambda v: is_within(v, 0, inf))
-require_flag = must_be("True or False", lambda value: isinstance(value, bool | np.bool_))
+require_flag = must_be("True or False", is_flag)
 require_rate = must_be("a chance, from 0 to 1", lambda value: is_within(value, 0, 1))
 require_share = must_be("above 0 and at most 1", lambda value: is_positive(value) and value <= 1)
 require_scale = must_be(

@@ -12,7 +12,7 @@ from typing import Any, TypeGuard
 import pandas as pd
 
 from srlib import cache as disk
-from srlib.checks import Array, DataError, FitError
+from srlib.checks import Array, DataError, FitError, require_flag
 from srlib.data.catalog import load
 from srlib.data.failure_data import FailureData, require_history
 from srlib.growth.fitting import fit_curves
@@ -56,6 +56,9 @@ def backtest(
     from joblib import Parallel, delayed  # these two are slow to import
     from tqdm import tqdm
 
+    require_flag("progress", False if progress is None else progress)
+    require_flag("cache", cache)
+    require_flag("curves", curves)
     named, series = _named_methods(methods), _named_series(datasets)
     fractions = list(cuts) if isinstance(cuts, Iterable) else [cuts]
     _require_distinct("cut", fractions, "Give each once.")
@@ -104,7 +107,7 @@ def summary(results: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFra
     [6]
     """
     status = {name: results["status"] == name for name in ("ok", "failed", "skipped")}
-    groups = results.assign(**status).groupby(by, sort=False)
+    groups = results.assign(**status).groupby(by, sort=False, dropna=False)
     return groups.agg(
         error=("error", "mean"),
         median_error=("error", "median"),
@@ -120,6 +123,7 @@ def over_seeds(scores: pd.DataFrame) -> pd.DataFrame:
 
     `scores` is a backtest or a study, with a column "seed". Failed cases are counted and not
     scored, so `damped` is that rule's error on just the cases that the method did answer.
+    A method's rows without a seed, as when it draws no random numbers, count as one run.
 
     >>> table = sr.over_seeds(sr.study("book").query("part == 'corpus'"))
     >>> int(table.loc["pnne", "seeds"])
@@ -127,6 +131,7 @@ def over_seeds(scores: pd.DataFrame) -> pd.DataFrame:
     """
     if missing := {"method", "dataset", "cut", "seed", "status", "error"} - set(scores):
         raise ValueError(f"The scores need the column {min(missing)!r}.")
+    scores = scores.assign(seed=pd.factorize(scores["seed"])[0])  # a missing one becomes -1
     rule = scores[scores["method"] == "damped"].groupby(["dataset", "cut"])["error"].mean()
     beside = scores.join(rule.rename("damped"), on=["dataset", "cut"])
     answered = beside[beside["status"] == "ok"].groupby(["method", "seed"])["damped"].mean()

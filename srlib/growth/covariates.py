@@ -15,7 +15,15 @@ from numpy import exp, expm1
 from scipy.optimize import linprog
 from scipy.special import expit
 
-from srlib.checks import Array, DataError, finite, require_choice, require_positive, tails
+from srlib.checks import (
+    Array,
+    DataError,
+    finite,
+    require_choice,
+    require_flag,
+    require_positive,
+    tails,
+)
 from srlib.data.failure_data import FailureData, require_history
 from srlib.growth.bootstrap import chi_square, refits, require_draws
 from srlib.growth.fitting import fit_curves, span_of
@@ -193,6 +201,7 @@ class CovariateFit(Fit):
         if not self.using:
             raise ValueError("This fit uses no covariate, so there is nothing to split.")
         require_positive("budget", budget)
+        require_flag("within", within)
         costs = {} if costs is None else dict(costs)
         for name, cost in costs.items():
             require_choice("covariate", name, self.using)

@@ -223,7 +223,7 @@ class HMSRM(Checked):
 
     name: ClassVar[str] = "hmsrm"
     experts: Annotated[Experts, checks.must_be("model names", grouped)] = PAPER_EXPERTS
-    intercept: bool = True
+    intercept: checks.Flag = True
     variance: Annotated[float | None, checks.optional(checks.require_positive)] = 0.003
     scale: checks.Scale = None
     iterations: checks.Whole = 30

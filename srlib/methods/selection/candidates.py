@@ -9,6 +9,7 @@ import pandas as pd
 
 from srlib import cache
 from srlib.checks import Array, FitError
+from srlib.data.calendar import Calendar
 from srlib.data.failure_data import FailureData, locate_cut
 from srlib.growth.fitting import fit
 from srlib.growth.model import Fit
@@ -58,9 +59,14 @@ def _fit_thirteen(train: FailureData) -> Candidates:
     return Candidates(fits, left_out)
 
 
-@lru_cache(REMEMBERED)
 def candidates(train: FailureData) -> Candidates:
     """Fitted once, however many methods, folds and processes ask."""
+    return _remembered(train, train.calendar)
+
+
+@lru_cache(REMEMBERED)
+def _remembered(train: FailureData, calendar: Calendar | None) -> Candidates:
+    """Equal records may differ in their calendars, from which the fits take their dates."""
     return cache.remembered(lambda: _fit_thirteen(train), "thirteen", train)
 
 
