@@ -33,6 +33,8 @@ from srlib.reading.reader import read
 from srlib.report.page import report
 from srlib.scoring.criteria import criteria, scores
 
+__version__ = "0.1.0"
+
 __all__ = [
     "BSGEP",
     "DWCM",
