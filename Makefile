@@ -6,6 +6,8 @@ BIN := .venv/bin
 # The mark is made last, and names the Python. Without it, whatever is in .venv is cleared.
 WHICH := import sys, zlib; print(zlib.crc32(repr((sys.version, sys.base_prefix)).encode()))
 READY := .venv/.installed-$(shell $(PYTHON) -c '$(WHICH)')
+# Side by side, but a file at a time, since the cells of a notebook must share a kernel.
+PYTEST := $(BIN)/python -m pytest -n auto --dist loadfile --nbval-lax --nbval-current-env
 # A folder that holds Pyodide, to be copied into the site.
 export PYODIDE
 
@@ -16,14 +18,14 @@ book: $(READY)
 	@echo "The site is at $(CURDIR)/_build/html/index.html"
 
 test: book
-	$(BIN)/python -m pytest --nbval-lax --nbval-current-env srlib tests book
+	$(PYTEST) book tests srlib
 
 # For everyday edits: the tests of each layer up to the verdict, but for those marked slow.
 quick: $(READY)
 	$(BIN)/python -m pytest -q -m "not slow" -n auto $(addprefix tests/,$(LAYERS))
 
 notebooks: $(READY)
-	$(BIN)/python -m pytest --nbval-lax --nbval-current-env book
+	$(PYTEST) book
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -34,7 +36,7 @@ lab: $(READY)
 	$(BIN)/jupyter-lab book
 
 serve: book
-	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
+	$(BIN)/python tools/serve.py $(PORT)
 
 student: $(READY)
 	$(BIN)/python tools/student.py "$(STUDENT)"

@@ -1,5 +1,6 @@
 import os
 
+import markup
 import matplotlib
 import pytest
 from hypothesis import settings
@@ -11,6 +12,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 EXTRA_SERIES = os.environ.get("SRLIB_DATA")
+
+
+def pytest_collection_modifyitems(items):
+    """Make a notebook's check cells count.
+
+    They have the tag "raises-exception", so that Run All goes on past one for a reader who has
+    changed a number. nbval would take that tag as leave to fail.
+    """
+    for item in items:
+        if hasattr(item, "cell") and markup.is_check(item.cell):
+            item.options["check_exception"] = False
 
 
 @pytest.fixture(autouse=True)

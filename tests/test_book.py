@@ -3,8 +3,6 @@
 import doctest
 import io
 import re
-import subprocess
-import sys
 from collections import Counter
 from inspect import signature
 from pathlib import Path
@@ -73,18 +71,6 @@ def test_notebooks_are_plain_markdown_whose_links_and_citations_are_right(path):
         assert label.startswith(first.last_names[0]) and entries[key].fields["year"] in label
 
 
-def test_students_copies_keep_the_exercises_and_need_nothing_that_was_removed(tmp_path):
-    command = [sys.executable, ROOT / "tools" / "student.py", tmp_path]
-    subprocess.run(command, check=True)
-    for path in CHAPTERS:
-        whole, copy = ("\n".join(c.source for c in cells(p)) for p in (path, tmp_path / path.name))
-        assert markup.EXERCISE.findall(copy) == markup.EXERCISE.findall(whole)
-        assert markup.SOLUTION not in copy and "assert " not in copy and "## References" in copy
-    undefined = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", tmp_path]
-    assert subprocess.run(undefined).returncode == 0
-    assert subprocess.run(command).returncode == 1  # they may hold answers by now
-
-
 def test_every_public_function_has_an_example():
     functions = [getattr(sr, name) for name in sr.__all__ if name.islower()]
     assert [f.__name__ for f in functions if ">>>" not in f.__doc__] == []
@@ -125,11 +111,9 @@ def test_the_readmes_figures_are_the_studys():
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_cells_are_short_and_checks_are_collapsed(path):
-    code = [cell for cell in cells(path) if cell.cell_type == "code"]
+def test_the_cells_that_a_reader_sees_are_short(path):
+    code = [cell for cell in markup.without_checks(cells(path)) if cell.cell_type == "code"]
     assert max(len(cell.source.splitlines()) for cell in code) <= 60
-    checks = [cell for cell in code if "remove-cell" in cell.metadata.get("tags", [])]
-    assert all(cell.metadata.jupyter.source_hidden for cell in checks)
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
@@ -151,7 +135,7 @@ def test_chapter_10_runs_with_only_its_path_changed(name, tmp_path):
     for cell in cells(ROOT / "book" / "10-your-own-data.ipynb"):
         if cell.source.startswith("### How often"):  # the rest is about other series
             break
-        if cell.cell_type == "code":
+        if cell.cell_type == "code" and not markup.is_check(cell):
             exec(re.sub(r"^PATH = .*", lambda _: f"PATH = {str(path)!r}", cell.source), space)
     plt.close("all")
     assert space["found"].data == sr.read(path)

@@ -38,6 +38,7 @@ def test_without_a_copy_the_site_names_pyodides_own_address(tmp_path, monkeypatc
         json.loads((tmp_path / "analyse/manifest.json").read_text())["pyodide"] == browser.OFFICIAL
     )
     assert f"{browser.OFFICIAL}pyodide.js" in (tmp_path / "run/jupyter-lite.json").read_text()
+    assert [path.name for path in tmp_path.glob("run/extensions/*")] == ["@jupyterlite"]
     for path in CHAPTERS:
         text = (tmp_path / "run" / "files" / path.name).read_text(encoding="utf-8")
         assert "](reference/" not in text and "ADDRESS" not in text and "remove-cell" not in text

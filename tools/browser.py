@@ -29,7 +29,7 @@ VERSION = "0.27.7"
 OFFICIAL = f"https://cdn.jsdelivr.net/pyodide/v{VERSION}/full/"
 COMPILED = ["numpy", "scipy", "pandas", "matplotlib", "joblib"]  # Pyodide's own builds
 KERNEL = ["micropip", "ssl", "sqlite3", "ipython", "jedi"]  # which JupyterLite loads by itself
-PURE = ["tqdm", "jinja2", "markupsafe", "openpyxl", "et_xmlfile", "defusedxml"]
+PURE = ["tqdm", "jinja2", "markupsafe", "openpyxl", "et_xmlfile", "defusedxml", "seaborn"]
 STARTUP = "/lib/python3.12/site-packages/book_startup.py"
 MEGABYTES = {"run": 70, "analyse": 55}  # on a first visit; a test measures both
 
@@ -94,6 +94,15 @@ def lite_settings(pyodide: str, names: list[str]) -> dict[str, Any]:
     return {"jupyter-lite-schema-version": 0, "jupyter-config-data": settings}
 
 
+def lite_build_settings() -> dict[str, Any]:
+    """Take the kernel's extension alone. Jupyter brings others, which the site has no use for."""
+    kernel = Path(sys.prefix, "share", "jupyter", "labextensions", "@jupyterlite")
+    return {
+        "LiteBuildConfig": {"ignore_sys_prefix": ["federated_extensions"]},
+        "FederatedExtensionAddon": {"extra_labextensions_path": [str(kernel)]},
+    }
+
+
 def jupyterlite(
     target: Path, settings: Mapping[str, Any], citations: Mapping[str, str]
 ) -> dict[str, str]:
@@ -113,6 +122,8 @@ def jupyterlite(
             notebook.metadata["edition"] = found[path.name]
             nbformat.write(notebook, work / "files" / path.name)
         (work / "jupyter-lite.json").write_text(json.dumps(settings), encoding="utf-8")
+        building = json.dumps(lite_build_settings())
+        (work / "jupyter_lite_config.json").write_text(building, encoding="utf-8")
         options = ["--apps", "lab", "--no-sourcemaps", "--no-unused-shared-packages"]
         command = [sys.executable, "-m", "jupyterlite_core", "build", *options]
         done = subprocess.run(command, cwd=work, capture_output=True, text=True)

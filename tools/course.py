@@ -48,12 +48,7 @@ def cache_outputs(app: Sphinx, config: Config) -> None:
     """Jupyter's cache sees only a notebook's code, so its folder is named for everything else."""
     inputs = [data.to_frame().to_csv() for data in sr.corpus("park")]
     inputs += [path.read_text() for path in sorted(DATA.glob("studies/*.csv"))]
-    inputs += [  # the replication table runs these cells of the chapters
-        cell.source
-        for path in sorted(Path(app.srcdir).glob("book/*.ipynb"))
-        for cell in nbformat.read(path, as_version=4).cells
-        if markup.tagged(cell, "replicated")
-    ]
+    inputs += editions.replicated_code().values()  # which the replication table runs
     inputs += [path.read_text(encoding="utf-8") for path in sorted(PACKAGE.rglob("*.py"))]
     packages = sorted(f"{package.name} {package.version}" for package in distributions())
     key = hashlib.sha256(repr((FINGERPRINT, inputs, packages)).encode()).hexdigest()[:16]
@@ -117,7 +112,8 @@ def hand_out(app: Sphinx, error: Exception | None) -> None:
     entries = app.env.get_domain("cite").citations  # type: ignore[attr-defined]
     browser.build(site, {entry.key: entry.citation_id for entry in entries}, running.shipped(app))
     for path in site.glob("_sources/book/**/*.ipynb"):
-        notebook = nbformat.read(root / path.relative_to(site / "_sources"), as_version=4)
+        source = root / path.relative_to(site / "_sources")
+        notebook = editions.standing_alone(nbformat.read(source, as_version=4))
         address = app.config.html_theme_options["repository_url"]
         nbformat.write(editions.with_address(notebook, address) if address else notebook, path)
     for name in ("LICENSE", "CITATION.cff", "data/NOTICES"):

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import markup
+import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 Notebook = Any
+BOOK = Path(__file__).resolve().parents[1] / "book"
 UNSET = 'ADDRESS = ""'  # in the cell that installs srlib
 LINK = re.compile(r"\]\(((?:reference/)?[\w-]+)\.(?:md|ipynb)(?:#([\w-]+))?\)")
 WELCOME = """
@@ -31,6 +34,26 @@ def with_address(notebook: Notebook, address: str) -> Notebook:
     return notebook
 
 
+def replicated_code() -> dict[int, str]:
+    """For each chapter that has any, the code of its cells with the tag "replicated"."""
+    code = {}
+    for path in sorted(BOOK.glob("[0-9]*.ipynb")):
+        cells = nbformat.read(path, as_version=4).cells
+        if sources := [cell.source for cell in cells if markup.tagged(cell, "replicated")]:
+            code[int(path.name[:2])] = "\n".join(sources)
+    return code
+
+
+def standing_alone(notebook: Notebook) -> Notebook:
+    """Without the checks on the prose, and needing no other notebook beside it."""
+    notebook.cells = markup.without_checks(notebook.cells)
+    for cell in notebook.cells:
+        if markup.tagged(cell, "reads-chapters"):
+            cell.source = f"# The chapters' own code, by chapter.\nCODE = {replicated_code()!r}"
+            cell.metadata["jupyter"] = {"source_hidden": True}
+    return notebook
+
+
 def for_the_browser(notebook: Notebook, citations: Mapping[str, str], results: str) -> Notebook:
     """Without the checks on the prose, and with links that notebook.js leads to the built pages."""
 
@@ -41,7 +64,7 @@ def for_the_browser(notebook: Notebook, citations: Mapping[str, str], results: s
         anchor = citations[anchor] if anchor and page.endswith("bibliography") else anchor
         return f"](#book/{page}.html{f'/{anchor}' if anchor else ''})"
 
-    cells = [cell for cell in notebook.cells if not markup.tagged(cell, "remove-cell", "install")]
+    cells = [c for c in markup.without_checks(notebook.cells) if not markup.tagged(c, "install")]
     for cell in cells:
         if cell.cell_type == "markdown":
             cell.source = LINK.sub(to_the_site, cell.source)

@@ -2,6 +2,7 @@
 
 An exercise is a cell that starts "### Exercise". Its solution runs from a cell that says
 "#### Solution" to the next heading. A citation is a link to the bibliography, by the entry's key.
+A check cell, which asserts what the text says, has the tag "remove-cell".
 """
 
 import re
@@ -18,6 +19,15 @@ CITATION = re.compile(r"\[([^\[\]]+)\]\((?:reference/)?bibliography\.md#(\w+)\)"
 
 def tagged(cell: Cell, *tags: str) -> bool:
     return not set(tags).isdisjoint(cell.metadata.get("tags", []))
+
+
+def is_check(cell: Cell) -> bool:
+    return tagged(cell, "remove-cell")
+
+
+def without_checks(cells: list[Cell]) -> list[Cell]:
+    """The checks are the authors'. A reader who changes a number must still get a book."""
+    return [cell for cell in cells if not is_check(cell)]
 
 
 def with_solution_marks(cells: list[Cell]) -> Iterator[tuple[Cell, bool]]:
@@ -42,7 +52,8 @@ def beside_the_book(text: str) -> str:
 
 def for_the_site(cells: list[Cell]) -> list[Cell]:
     made, label, was_inside = [], "", False
-    for cell, inside in with_solution_marks([c for c in cells if not tagged(c, "install")]):
+    cells = [cell for cell in without_checks(cells) if not tagged(cell, "install")]
+    for cell, inside in with_solution_marks(cells):
         if was_inside and not inside:
             made.append(new_markdown_cell("```{solution-end}\n```"))
         was_inside = inside

@@ -1,33 +1,52 @@
 """Write the students' copies of the chapters: no solutions, and no checks on the book's prose."""
 
 import argparse
+import re
 import shutil
 from pathlib import Path
 
+import editions
 import markup
 import nbformat
+from editions import BOOK
 from nbformat.v4 import new_code_cell
+from pybtex.database import parse_file
+from pybtex.style.formatting.plain import Style
 
-BOOK = Path(__file__).resolve().parents[1] / "book"
+SITE_ONLY = re.compile(r"\[([^\]]+)\]\((?:\.\./)+analyse/index\.html\)")
 
 
 def without_solutions(cells: list[markup.Cell]) -> list[markup.Cell]:
     kept = []
     for cell, in_solution in markup.with_solution_marks(cells):
-        if not in_solution and not markup.tagged(cell, "remove-cell"):
+        if not in_solution:
             kept.append(cell)
         if cell.cell_type == "markdown" and markup.EXERCISE.match(cell.source):
             kept.append(new_code_cell("# Your answer"))
     return kept
 
 
+def plain_bibliography() -> str:
+    """The entries, each under its key as a heading, which is what a citation links to."""
+    entries = Style().format_bibliography(parse_file(BOOK / "references.bib"))
+    return "\n\n".join(f"### {entry.key}\n\n{entry.text.render_as('text')}" for entry in entries)
+
+
+def plain_page(text: str) -> str:
+    """A page of the manual, without what only the site's build can supply."""
+    return SITE_ONLY.sub(r"\1", text).replace("```{bibliography}\n```", plain_bibliography())
+
+
 def write_copies(folder: Path) -> None:
     """The reference pages go too, so that the links work."""
-    for path in sorted(BOOK.glob("[0-9]*.ipynb")):
-        notebook = nbformat.read(path, as_version=4)
+    hidden = shutil.ignore_patterns(".*")
+    shutil.copytree(BOOK / "reference", folder / "reference", ignore=hidden)
+    for path in folder.glob("reference/*.md"):
+        path.write_text(plain_page(path.read_text(encoding="utf-8")), encoding="utf-8")
+    for path in [*BOOK.glob("[0-9]*.ipynb"), *BOOK.glob("reference/*.ipynb")]:
+        notebook = editions.standing_alone(nbformat.read(path, as_version=4))
         notebook.cells = without_solutions(notebook.cells)
-        nbformat.write(notebook, folder / path.name)
-    shutil.copytree(BOOK / "reference", folder / "reference", ignore=shutil.ignore_patterns(".*"))
+        nbformat.write(notebook, folder / path.relative_to(BOOK))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,16 @@ permissions:
   contents: read
 
 jobs:
+  lint:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: make lint
+
   test:
     strategy:
       fail-fast: false
@@ -31,4 +41,4 @@ jobs:
       - run: python -m pip install -r requirements.txt
       - run: playwright install --with-deps chromium
       - run: jupyter-book build . --all --warningiserror --keep-going
-      - run: python -m pytest --nbval-lax --nbval-current-env srlib tests book
+      - run: python -m pytest -n auto --dist loadfile --nbval-lax --nbval-current-env book tests srlib

@@ -5,13 +5,12 @@ import shutil
 import threading
 from contextlib import contextmanager
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
+from http.server import ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
+from serve import SITE, SiteHandler
 
-SITE = Path(__file__).resolve().parents[2] / "_build" / "html"
 PREFIX = "/courses/reliability"
 NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
@@ -20,7 +19,7 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(reason)
 
 
-class UnderPrefix(SimpleHTTPRequestHandler):
+class UnderPrefix(SiteHandler):
     def translate_path(self, path):
         inside = path.startswith(PREFIX + "/")
         return super().translate_path(path.removeprefix(PREFIX) if inside else "/nothing")

@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
+import markup
 import nbformat
 import pytest
 
@@ -82,7 +83,7 @@ def test_a_solution_unfolds_and_the_notebook_downloads(visit, name):
     source = nbformat.read(ROOT / name.replace(".html", ".ipynb"), as_version=4)
     address = re.search(r"^ADDRESS = .(.*).$", downloaded.cells.pop(1).source, re.M)[1]
     assert os.environ.get("BOOK_REPOSITORY") or page.request.get(address).body()[:2] == b"PK"
-    assert downloaded.cells == [source.cells[0], *source.cells[2:]]
+    assert downloaded.cells == markup.without_checks([source.cells[0], *source.cells[2:]])
 
     run = page.get_by_role("link", name="Run in your browser").get_attribute("href")
     assert run == f"../run/lab/index.html?path={Path(name).stem}.ipynb"
