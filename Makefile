@@ -1,6 +1,7 @@
 PYTHON ?= python3
 PORT ?= 8000
 STUDENT ?= student
+SHIFT ?= 1
 LAYERS := data reading growth scoring methods evaluation decisions
 BIN := .venv/bin
 # The mark is made last, and names the Python. Without it, whatever is in .venv is cleared.
@@ -11,7 +12,7 @@ PYTEST := $(BIN)/python -m pytest -n auto --dist loadfile --nbval-lax --nbval-cu
 # A folder that holds Pyodide, to be copied into the site.
 export PYODIDE
 
-.PHONY: book test quick notebooks lint lab serve student pdf figure bench study constants field clean
+.PHONY: book test quick notebooks seeds lint lab serve student pdf figure bench study constants field clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -26,6 +27,10 @@ quick: $(READY)
 
 notebooks: $(READY)
 	$(PYTEST) book
+
+# The cache knows a result by its seed, so results from moved seeds are kept apart.
+seeds: $(READY)
+	SEED_SHIFT=$(SHIFT) SRLIB_CACHE="$(CURDIR)/.cache/shift-$(SHIFT)" PYTHONPATH="$(CURDIR)/tests/other_seeds" $(PYTEST) book
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """Every model and forecaster, on records that are awkward but real.
 
-Each gives finite numbers or one of srlib's own errors. A raw NumPy warning fails any test here.
+Each gives finite numbers, or one of srlib's own errors where that is stated here.
+A raw NumPy warning fails any test here.
 """
 
 from contextlib import suppress
@@ -58,6 +59,31 @@ OTHERS = [name for name in FORECASTERS if name not in MODELS]
 FITS = [(m, how) for m in MODELS for how in ("ls", "mle")] + [(m, "mle") for m in STEPWISE]
 AHEAD = np.array([0.5, 1, 1.1, 2, 10])  # times the record's length
 
+# The records that each may refuse. It must answer all the others.
+NO_CURVE = {"no failures", "one failure", "one period", "all at time 0"}
+UNDER_FOUR = NO_CURVE | {"three failures", "three failures, then silence"}
+AT_ONE_TIME = {"all at one time", *(case for case in AWKWARD if case.endswith(" period"))}
+# A formula for the time of each failure cannot follow gaps of such different sizes.
+NO_FORMULA = {"times from 1e-6 to 1e12", "long runs of zeros", "unequal periods", "leading zeros"}
+NO_FORMULA |= {"a clock that began in 1970"}
+MAY_REFUSE = {
+    **dict.fromkeys(["flat", "recent_rate", "damped"], set()),
+    "recommended": {"no failures"},
+    **dict.fromkeys(["hmsrm", "best_mse", "rank_sum", "distance", "tree_combination"], NO_CURVE),
+    **dict.fromkeys(["psnn", "pnne", "wavelet", "dwcm", "svr"], UNDER_FOUR),
+    **dict.fromkeys(["gep", "bs_gep"], NO_CURVE | AT_ONE_TIME | NO_FORMULA),
+}
+
+
+def may_fail(model, method):
+    """The records on which a model's fit may fail."""
+    cases = UNDER_FOUR if model in ("pnz", "pham_zhang") else NO_CURVE  # with 4 or 5 parameters
+    if method == "mle":  # where a curve's intensity at time 0 is 0 or infinite
+        cases = cases | {"some at time 0"}
+    if (model, method) == ("lognormal", "mle"):  # the likelihood grows as the curve nears a step
+        cases = cases | {"all at one time", "a clock that began in 1970"}
+    return cases
+
 
 def quick(name):
     return sr.forecaster(name, **QUICK.get(name, {}))
@@ -76,7 +102,7 @@ def records(draw):
     return FailureData.from_counts(values, unit * np.cumsum(np.resize(lengths, len(values))))
 
 
-def check_fit(model, method, data):
+def check_fit(model, method, data, must_answer=False):
     if model in STEPWISE and data.kind == "counts":
         with pytest.raises(sr.DataError, match="exact failure times"):
             sr.fit(model, data, method)
@@ -84,6 +110,7 @@ def check_fit(model, method, data):
     fit = sr.fit(model, data, method)
     assert bool(fit.reason) == (fit.status != "converged")
     if fit.status == "failed":
+        assert not must_answer, f"{model} by {method}: {fit.reason}"
         with pytest.raises(sr.FitError, match="could not be fitted"):
             fit.predict(data.end)
         return
@@ -98,12 +125,19 @@ def check_fit(model, method, data):
         assert fit.predict(data.end) == pytest.approx(data.failures, rel=1e-4)
 
 
-def check_forecaster(name, data):
+def check_forecaster(name, data, must_answer=False):
     try:
         forecast = quick(name).fit(data, 2 * data.end)
-        predicted = forecast.predict(data.end * AHEAD)
     except sr.FitError as error:
+        assert not must_answer, f"{name}: {error}"
         assert data.failures == 0 or "no failures" not in str(error)
+        return
+    try:
+        predicted = forecast.predict(data.end * AHEAD)
+    except sr.FitError as error:  # an evolved formula may level off before ten times the record
+        if must_answer:
+            assert name in ("gep", "bs_gep") and "does not reach" in str(error)
+            assert np.isfinite(forecast.time_of(data.failures))
         return
     assert np.isfinite(predicted).all() and "nan" not in repr(forecast).split()
     if hasattr(forecast, "interval"):
@@ -114,13 +148,13 @@ def check_forecaster(name, data):
 @pytest.mark.parametrize("case", AWKWARD)
 def test_every_model(case):
     for model, method in FITS:
-        check_fit(model, method, AWKWARD[case])
+        check_fit(model, method, AWKWARD[case], case not in may_fail(model, method))
 
 
 @pytest.mark.parametrize("case", AWKWARD)
 def test_every_other_forecaster(case):
     for name in OTHERS:
-        check_forecaster(name, AWKWARD[case])
+        check_forecaster(name, AWKWARD[case], case not in MAY_REFUSE[name])
 
 
 @pytest.mark.parametrize(("model", "method"), FITS)

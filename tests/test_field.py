@@ -10,6 +10,7 @@ import learn_recommended
 import numpy as np
 import pandas as pd
 import pytest
+import study
 
 import srlib as sr
 from srlib.data.catalog import DATA
@@ -62,6 +63,17 @@ def test_the_study_scores_any_folder_as_a_backtest_would(folder):
     assert np.allclose(both[["recommended", "damped"]], both[["error", "damped_error"]])
 
 
+def test_a_run_of_named_methods_keeps_the_other_columns(folder, monkeypatch):
+    monkeypatch.setattr(study, "in_parallel", lambda jobs, _: (f(*a) for f, a, _ in jobs))
+    with pytest.raises(SystemExit, match="run every method"):
+        field_study.main(folder, folder, ["flat"])
+    entries = field_series.load(folder)
+    old = field_study.tables(entries, sorted({e.project for e in entries}), ["flat", "damped"])
+    old["field"].assign(flat=-1, damped=-1).to_csv(folder / "field.csv")
+    new = field_study.main(folder, folder, ["flat"])
+    assert (new["damped"] == -1).all() and new["flat"].equals(old["field"]["flat"])
+
+
 @pytest.mark.parametrize(
     ("file", "text", "message"),
     [
@@ -105,9 +117,9 @@ def test_the_shipped_constants_are_current(field_folder):
 
 
 def test_the_stored_scores_are_current(field_folder):
-    # Those whose searches end in the same place, whatever the processor's last bits.
-    steady = ["recommended", "recommended_bundled", "damped", "goel_okumoto", "pnne", "svr"]
-    again = field_study.tables(field_series.load(field_folder), ["giraph", "tsp-c30"], steady)
+    sample = ["recommended", "recommended_bundled", "damped", "goel_okumoto", "pnne", "svr"]
+    sample += ["dwcm", "gep", "bs_gep", "wavelet_published"]
+    again = field_study.tables(field_series.load(field_folder), ["giraph", "tsp-c30"], sample)
     for name, table in again.items():
         stored = sr.study(name).set_index(field_study.CASE).loc[table.index, table.columns]
-        assert table.astype(float).mean().values == pytest.approx(stored.mean().values, rel=0.03)
+        assert table.astype(float).mean().values == pytest.approx(stored.mean().values, rel=0.002)

@@ -13,9 +13,11 @@ PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"]
 SCRIPT = """
 import sys
+from importlib.metadata import version
 import srlib as sr
 assert sr.__file__.startswith(sys.argv[1]), sr.__file__
 assert "matplotlib" not in sys.modules
+assert sr.__version__ == version("srlib")
 assert len(sr.corpus("all")) == 55 and len(sr.paper_table("li_2007")) == 20
 print(round(sr.backtest("damped", sr.corpus("park"), n_jobs=2).error.mean(), 2))
 """

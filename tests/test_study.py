@@ -27,14 +27,14 @@ def test_it_has_every_method_seed_cut_and_series():
 
 @pytest.mark.parametrize("label", study.METHODS)
 def test_a_sample_of_its_rows_is_current(label, monkeypatch):
-    """Another processor's rounding can change a search's path, so one row may differ."""
+    """The table keeps four figures, and processors agree to 0.1% of a forecast."""
     monkeypatch.delenv("SRLIB_CACHE")  # the book's build has fitted the trees' history already
     names, seed = ["j1", "tandem_r2", "tohma_86"], study.seeds(label)[-1]
     method = study.METHODS[label](seed=seed)
     again = sr.backtest(method, names, 0.6, n_jobs=1).set_index(["dataset", "cut"])
     before = stored(label, names, seed).loc[again.index]
-    same = np.isclose(again[study.SCORES], before[study.SCORES], 0.02, 0.01, equal_nan=True)
-    assert same.all(axis=1).sum() >= 2, "Run make study."
+    same = np.isclose(again[study.SCORES], before[study.SCORES], 0.002, 0.002, equal_nan=True)
+    assert same.all(), f"Run make study METHODS={label}"
 
 
 def test_methods_with_one_seed_draw_no_random_numbers():
@@ -60,3 +60,13 @@ def test_a_run_replaces_the_series_at_hand_and_keeps_the_rest(tmp_path, monkeypa
     assert len(new) == len(old) and (new.drop("j1", level=0) == -1).all()
     assert new["j1"].tolist() == old.query("dataset == 'j1'")["error"].tolist()
     assert path.read_text().startswith("# Made by `make study`")
+
+
+def test_a_run_of_named_methods_keeps_the_rows_of_the_others(tmp_path, monkeypatch):
+    monkeypatch.setattr(study, "in_parallel", lambda jobs, _: (f(*a) for f, a, _ in jobs))
+    path, old = tmp_path / "book.csv", STORED.query("dataset == 'j1'")
+    study.write(old.assign(error=-1), path)
+    new = study.main([sr.load("j1")], path, ["flat"])
+    assert len(new) == len(old) and set(new.query("error != -1")["method"]) == {"flat"}
+    with pytest.raises(SystemExit, match="Did you mean gep"):
+        study.main([sr.load("j1")], path, ["gepp"])

@@ -97,3 +97,12 @@ def test_dates_and_times_are_inverses(origin, unit, t):
     calendar = Calendar.of(origin, unit)
     assert calendar.time_at(calendar.date_at(t)) == pytest.approx(t, abs=1e-3)
     assert abs(calendar.since(t).date_at(2) - calendar.date_at(t + 2)) <= timedelta(seconds=1)
+
+
+@pytest.mark.parametrize("method", ["best_mse", "rank_sum", "distance"])
+def test_the_same_counts_in_another_year_get_that_years_dates(method):
+    counts = [30, 24, 19, 12, 9, 5, 3, 2, 1, 1]
+    for year in (2019, 2026):
+        weeks = pd.date_range(f"{year}-01-05", periods=len(counts), freq="7D")
+        chosen = sr.forecaster(method).fit(from_counts(pd.Series(counts, weeks))).fit
+        assert str(year) in str(sr.outlook(chosen, draws=0).time_to_intensity(0.3))

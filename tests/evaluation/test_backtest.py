@@ -178,6 +178,16 @@ def test_over_seeds_by_hand():
         sr.over_seeds(scores.drop(columns="seed"))
 
 
+@pytest.mark.parametrize("missing", [None, np.nan, pd.NA])
+def test_rows_without_a_seed_count_as_one_run(missing):
+    rows = [("damped", missing, "a", 2), ("damped", missing, "b", 6), ("m", 0, "a", 10)]
+    scores = pd.DataFrame(rows, columns=["method", "seed", "dataset", "error"])
+    scores = scores.assign(cut=0.5, within_5=0.0, status="ok")
+    found = sr.over_seeds(scores)
+    assert found.loc["damped", ["error", "seeds"]].tolist() == [4, 1]
+    assert found.loc["m", ["error", "damped"]].tolist() == [10, 2]
+
+
 @pytest.mark.parametrize("name", ["goel_okumoto", "modified_duane", "pham_zhang"])
 def test_curves_that_are_fitted_together_equal_those_fitted_alone(name):
     """To the last bit, so that a later cut or another series cannot move a forecast."""

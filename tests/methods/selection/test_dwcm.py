@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.optimize import approx_fprime
 
 import srlib as sr
 from srlib import FailureData
+from srlib.methods.selection.rivals import activations, differentiate_residuals, solve_output
 
 
 def test_a_known_network_is_recovered():
@@ -31,3 +35,19 @@ def test_it_fits_at_least_as_well_as_each_of_its_nodes(name):
 def test_too_little_data(counts, message):
     with pytest.raises(sr.FitError, match=message):
         sr.DWCM().fit(FailureData.from_counts(counts))
+
+
+def test_the_jacobian_is_that_of_finite_differences_at_an_exact_fit():
+    """Variable projection leaves out a term that is proportional to the residuals."""
+    t, hidden = np.linspace(0.05, 1, 20), np.array([1.0, 1.5, 2.3, -6.0])
+    y = activations(t, hidden) @ [0.5, 0.3, 0.4]
+    slopes = approx_fprime(hidden, lambda at: solve_output(t, y, at)[1], 1e-7)
+    assert differentiate_residuals(t, y, hidden) == pytest.approx(slopes, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["j1", "csr1", "tandem_r2"])
+def test_the_last_bits_of_the_times_do_not_move_the_forecast(name):
+    data = sr.load(name).split(0.6)[0]
+    other = replace(data, times=np.nextafter(data.times, 0))
+    first, second = (sr.DWCM().fit(d).predict(2 * data.end) for d in (data, other))
+    assert second == pytest.approx(first, rel=1e-5)
