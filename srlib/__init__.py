@@ -3,6 +3,7 @@
 The names listed here, and those of `srlib.plots`, are the public interface.
 """
 
+from srlib import _startup  # noqa: F401  (it must come before the slow imports)
 from srlib.checks import DataError, FitError
 from srlib.data.catalog import catalog, corpus, example, load, paper_table, study
 from srlib.data.failure_data import FailureData

@@ -24,6 +24,8 @@ CALLS = {
     "cache": lambda **flag: sr.backtest("flat", "j1", **flag),
     "curves": lambda **flag: sr.backtest("flat", "j1", **flag),
     "dayfirst": lambda **flag: sr.read(io.StringIO("Failures\n3\n2\n1"), **flag),
+    "tested_throughout": lambda **flag: sr.assess(sr.load("j1"), **flag),
+    "complete": lambda **flag: sr.read(io.StringIO("Failures\n3\n2\n1"), **flag),
     "partial": lambda **flag: sr.read(io.StringIO("Failures\n3\n2\n1"), **flag),
 }
 

@@ -20,6 +20,7 @@ from sphinx.config import Config
 import srlib as sr
 from srlib.cache import FINGERPRINT
 from srlib.data.catalog import DATA, PACKAGE
+from srlib.report.page import TEMPLATE
 
 RUN = """
 ```{{raw}} html
@@ -50,6 +51,7 @@ def cache_outputs(app: Sphinx, config: Config) -> None:
     inputs += [path.read_text() for path in sorted(DATA.glob("studies/*.csv"))]
     inputs += editions.replicated_code().values()  # which the replication table runs
     inputs += [path.read_text(encoding="utf-8") for path in sorted(PACKAGE.rglob("*.py"))]
+    inputs += [TEMPLATE.read_text(encoding="utf-8")]
     packages = sorted(f"{package.name} {package.version}" for package in distributions())
     key = hashlib.sha256(repr((FINGERPRINT, inputs, packages)).encode()).hexdigest()[:16]
     folder = Path(app.srcdir) / "_build" / "outputs"

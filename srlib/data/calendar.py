@@ -3,6 +3,7 @@
 Here a `day` is a moment, in days since the start of 1970, as a clock on the wall shows it.
 """
 
+import re
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
@@ -29,10 +30,28 @@ SECONDS = dict(
 )
 DAY = 86400  # seconds
 EPOCH = datetime(1970, 1, 1)
+_DURATION = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_PARTS = re.compile(r"(?:\d{1,9} ?(?:d|h|min|m|s) ?){2,4}")
+
+
+def parse_duration(text: str, unit: str = "") -> tuple[float, str] | None:
+    """The length and unit of a span such as "1:30" or "1h 30m". `unit` tells m:ss from h:mm."""
+    if clock := _DURATION.fullmatch(text):
+        days, hours, minutes, seconds = (float(p.replace(",", ".")) for p in clock.groups("0"))
+        minor = clock[4] is None and unit in ("minute", "second")
+        return 24 * days + hours + minutes / 60 + seconds / 3600, "minute" if minor else "hour"
+    if _PARTS.fullmatch(text):
+        parts = re.findall(r"(\d+) ?([a-z]+)", text)
+        return sum(int(n) * SECONDS[UNITS.get(u, "minute")] for n, u in parts) / 3600, "hour"
+    return None
 
 
 def moment(day: float) -> datetime:
     return EPOCH + timedelta(seconds=round(day * DAY))
+
+
+def date_of(day: float) -> date:
+    return moment(day // 1).date()
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,8 @@ class Reading:
     skipped: dict[int, str] = field(default_factory=dict)  # the reason, by line number
     notes: tuple[str, ...] = ()
     first_day: date | None = None  # where the file has dates: time 0 is the start of this day
+    # By kind, whatever in the file could make its quiet time seem longer than it was.
+    doubts: dict[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         kind = "exact failure times" if self.kind == "intervals" else "counts"
@@ -49,7 +51,8 @@ class Reading:
             "lines skipped": "; ".join(f"{some(_runs(v))} ({k})" for k, v in by_reason.items()),
         }
         lines = [f"{name}: {text}" for name, text in facts.items() if text]
-        return "\n  ".join([f"Read {self.source} as {kind}", *lines, *self.notes])
+        doubts = [f"Doubt: {text}" for text in self.doubts.values()]
+        return "\n  ".join([f"Read {self.source} as {kind}", *lines, *self.notes, *doubts])
 
 
 def some(items: list[str], most: int = 8) -> str:

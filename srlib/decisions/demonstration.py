@@ -1,7 +1,4 @@
-"""Wald's sequential test of a failure rate: forwards, and backwards from today.
-
-The first is Musa's demonstration chart, and the second the assured MTBF, which chapter 10 derives.
-"""
+"""Musa's demonstration chart: Wald's sequential test of a constant failure rate."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -11,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from srlib.checks import Array, Checked, is_positive, must_be, non_negative, require_chance
 from srlib.data.failure_data import FailureData, require_history
-from srlib.data.trend import scatter
 from srlib.decisions.spans import Span, figure, in_words, on_date, to_span
 
 
@@ -130,45 +126,3 @@ class Demonstration(Checked):
             f"The largest target that it would accept is {in_words(self.largest_mttf, unit)}. "
             f"To accept shows that the MTTF is above 1/{self.ratio:g} of the target."
         )
-
-
-# The last four of these were chosen on simulated records, and not on any real project.
-RATIO = 3  # the discrimination ratio
-POISSON = 1.3  # the dispersion up to which a record's scatter is taken for Poisson noise
-LOOKS = 0.15  # a window's risk is cut by its share of the record to this power
-MARGIN = 1.2  # standard errors by which a recent part must be worse to stop the widening
-STRAGGLERS = 1 / 15  # the least share of the record that three recent failures are taken to span
-
-
-@dataclass(frozen=True)
-class Bound:
-    """The least MTBF that the record allows today, and the stretch at its end that shows it."""
-
-    mtbf: float
-    window: float
-    failures: int  # in that window
-    dispersion: float
-
-
-def windows(data: FailureData) -> tuple[Array, Array]:
-    """The length of each stretch that ends today, shortest first, and the failures in it."""
-    starts = np.r_[0, data.times[data.times < data.end]]
-    if data.kind == "intervals":  # then a window may begin anywhere, even just before a last burst
-        starts = np.r_[starts, data.end * (1 - np.geomspace(1e-6, 1, 300))]
-    starts = np.unique(starts)[::-1]
-    before = np.r_[0, data.cumulative][np.searchsorted(data.times, starts, side="right")]
-    return data.end - starts, data.failures - np.where(starts > 0, before, 0)
-
-
-def assured(data: FailureData, confidence: float) -> Bound:
-    """The best bound that any window gives, up to the first that hides a worse recent part."""
-    w, n = windows(data)
-    dispersion = measured if (measured := scatter(data)) > POISSON else 1.0
-    risk = (1 - confidence) * (w / data.end) ** LOOKS
-    mtbf = (1 - 1 / RATIO) * w / (n * np.log(RATIO) - dispersion * np.log(risk))
-
-    least = STRAGGLERS * data.end * 0.5 ** np.clip(n - 3, 0, 60)  # each further failure halves it
-    lately = (n - MARGIN * np.sqrt(n)) / np.maximum(w, least)
-    too_wide = np.logical_or.accumulate(np.maximum.accumulate(lately) > n / w)
-    best = np.argmax(np.where(too_wide, 0, mtbf))
-    return Bound(float(mtbf[best]), float(w[best]), int(n[best]), dispersion)

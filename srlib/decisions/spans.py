@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from srlib.checks import require_positive
-from srlib.data.calendar import SECONDS, UNITS, Calendar
+from srlib.data.calendar import SECONDS, UNITS, Calendar, parse_duration
 from srlib.data.failure_data import FailureData
 
 Span = float | str | timedelta | date
@@ -47,12 +47,21 @@ def on_date(time: float, calendar: Calendar) -> str:
     return f"{day.day} {day:%B %Y}" + (f" at {day:%H:%M}" if 0 < calendar.length < 1 else "")
 
 
+def is_date(value: object) -> bool:
+    if isinstance(value, str):
+        return bool(re.search(r"^\d{4}-\d\d-\d\d|[a-z]{3}.* \d{4}$", value, re.I))
+    return isinstance(value, date | np.datetime64)
+
+
 def to_time(name: str, value: Any, data: FailureData, origin: float = 0) -> Any:
     """A span in the record's unit, or the time from `origin` to a date. A number stays as it is."""
     if isinstance(value, np.timedelta64 | np.datetime64):
         value = pd.Series([value]).iloc[0]
     if isinstance(value, timedelta):
         return value.total_seconds() * _per_second(name, "second", data)
+    own = UNITS.get(data.unit.lower().rpartition(" ")[2], "")
+    if isinstance(value, str) and (parts := parse_duration(value.strip().lower(), own)):
+        return parts[0] * SECONDS[parts[1]] * _per_second(name, parts[1], data)
     if isinstance(value, str) and (
         span := re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?) ?(\D*)", value.strip())
     ):
@@ -63,7 +72,7 @@ def to_time(name: str, value: Any, data: FailureData, origin: float = 0) -> Any:
             return float(span[1]) * SECONDS[UNITS[unit]] * _per_second(name, UNITS[unit], data)
     if not isinstance(value, str | date):
         return value
-    if isinstance(value, str) and not re.search(r"^\d{4}-\d\d-\d\d|[a-z]{3}.* \d{4}$", value, re.I):
+    if not is_date(value):
         kinds = 'a number, a span such as "40 h", or a date such as "2027-03-09"'
         raise ValueError(f"{name} must be {kinds}, not {value!r}.")
     if data.calendar is None:

@@ -11,8 +11,9 @@ from matplotlib.ticker import LogLocator
 from srlib.checks import Array
 from srlib.data.failure_data import FailureData
 from srlib.data.trend import running_laplace
-from srlib.decisions.assessment import Assessment
-from srlib.decisions.demonstration import Bound, Demonstration
+from srlib.decisions.analysis import Analysis
+from srlib.decisions.bound import Bound
+from srlib.decisions.demonstration import Demonstration
 from srlib.decisions.outlook import Future, Outlook, constant, outlook
 from srlib.decisions.spans import Span, in_words, to_span
 from srlib.growth.model import Fit
@@ -46,9 +47,9 @@ class _Scene:
     steady: Bound | None = None  # without growth, the rate in its window is carried forward
 
     @classmethod
-    def of(cls, found: Assessment | Fit, ahead: Span | None) -> "_Scene":
+    def of(cls, found: Analysis | Fit, ahead: Span | None) -> "_Scene":
         s = np.linspace(0, to_span("ahead", ahead or found.data.end / 2, found.data), 120)
-        if isinstance(found, Assessment):
+        if isinstance(found, Analysis):
             steady = None if found.outlooks else found.bound
             rest = found.mission_time, found.target_mtbf, steady
             return cls(found.data, found.start, found.outlooks, s, *rest)
@@ -91,7 +92,7 @@ def _legend(ax: Axes) -> None:
         ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
 
 
-def fan(found: Assessment | Fit, ahead: Span | None = None, ax: Axes | None = None) -> Axes:
+def fan(found: Analysis | Fit, ahead: Span | None = None, ax: Axes | None = None) -> Axes:
     """The count and its prediction intervals. `ahead` is by default half the test so far."""
     data, scene = found.data, _Scene.of(found, ahead)
     ax = failures(data, ax=ax)
@@ -149,15 +150,13 @@ def _unit(data: FailureData) -> str:
     return plain(data.unit) or "unit of time"
 
 
-def intensity(found: Assessment | Fit, ahead: Span | None = None, ax: Axes | None = None) -> Axes:
+def intensity(found: Analysis | Fit, ahead: Span | None = None, ax: Axes | None = None) -> Axes:
     """The failure rate: observed, fitted and forecast. A stretch without failures is a gap."""
     scene = _Scene.of(found, ahead)
     return _finish(_rates(scene, ax, lambda rate: rate), scene, f"Failures per {_unit(found.data)}")
 
 
-def time_between(
-    found: Assessment | Fit, ahead: Span | None = None, ax: Axes | None = None
-) -> Axes:
+def time_between(found: Analysis | Fit, ahead: Span | None = None, ax: Axes | None = None) -> Axes:
     """The mean time between failures. With exact times, each wait is a dot."""
     scene = _Scene.of(found, ahead)
     ax = _rates(scene, ax, lambda rate: 1 / rate)
@@ -167,7 +166,7 @@ def time_between(
 
 
 def reliability(
-    found: Assessment | Fit,
+    found: Analysis | Fit,
     ahead: Span | None = None,
     ax: Axes | None = None,
     *,

@@ -9,7 +9,7 @@ from math import isnan, nan
 
 from dateutil import parser
 
-from srlib.data.calendar import DAY, EPOCH, SECONDS, UNITS
+from srlib.data.calendar import DAY, EPOCH, UNITS, parse_duration
 
 UNSAVED = "=formula"  # stands for one whose value was not saved with its workbook
 NOTHING = {"", "-", "--", "---", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "nat", "none"}
@@ -22,8 +22,6 @@ _NUMBER = re.compile(
 )
 _DIGITS = r"[-+]?(\d*|[1-9]\d?\d?([%s' ]\d{3})+)([%s]\d+|\.)?(e.+)? ?"
 _FORMS = {".": re.compile(_DIGITS % (",", ".")), ",": re.compile(_DIGITS % (".", ","))}
-_DURATION = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-_PARTS = re.compile(r"(?:\d{1,9} ?(?:d|h|min|m|s) ?){2,4}")
 
 # In English, and the starts of German, French and Spanish names that differ from that.
 _MONTHS = "jan|ene feb|fev mar|mrz apr|avr|abr may|mai jun|juin jul|juil aug|aou|ago sep oct|okt"
@@ -46,13 +44,8 @@ def number(cell: str, mark: str, unit: str = "") -> tuple[float, str]:
     """The cell's number, or NaN, and any unit that it carries. `unit` tells m:ss from h:mm."""
     if cell.replace(mark, "", 1).isdecimal() and cell[-1] != ",":
         return float(cell.replace(",", ".")), ""
-    if clock := _DURATION.fullmatch(cell):
-        days, hours, minutes, seconds = (float(p.replace(",", ".")) for p in clock.groups("0"))
-        minor = clock[4] is None and unit in ("minute", "second")
-        return 24 * days + hours + minutes / 60 + seconds / 3600, "minute" if minor else "hour"
-    if _PARTS.fullmatch(cell):
-        parts = re.findall(r"(\d+) ?([a-z]+)", cell)
-        return sum(int(n) * SECONDS[UNITS.get(u, "minute")] for n, u in parts) / 3600, "hour"
+    if span := parse_duration(cell, unit):
+        return span
     match = _NUMBER.fullmatch(fold(cell).replace("\u2019", "'").replace("\u2212", "-"))
     if not match or not _FORMS[mark].fullmatch(match["digits"]):
         return nan, ""

@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from srlib.checks import DataError
@@ -15,7 +16,7 @@ from srlib.reading.cells import is_number, is_value, number
 from srlib.reading.headings import words
 from srlib.reading.layout import content, tabulate
 from srlib.reading.sources import as_text, split
-from srlib.reading.table import Options, Row, Table, require_within
+from srlib.reading.table import LIMITS, Options, Row, Table, require_within
 
 _UNIT_LINE = re.compile(rf'\s*"?({"|".join(UNITS)})"?[,; \t]*\n\s*("?[\d.].*)', re.I)
 _LEGEND = re.compile(r"^[ \t]*col(?:umn)?\.? ?([1-9]\d?) ?[:=] ?(.+)", re.I | re.M)
@@ -127,6 +128,7 @@ def _headings(table: Table) -> dict[str, int]:
 
 
 Page = dict[str, Any]
+CELLS_PER_CONTAINER = 6  # an object or a list takes the memory of so many cells
 _LISTS = ("issues", "bugs", "items", "nodes", "edges", "value", "data", "records", "results")
 _TOTALS = ("total", "total_count", "total_matches", "totalCount", "issueCount", "count")
 GITHUB = 'gh api --paginate --slurp "repos/OWNER/REPO/issues?labels=bug&state=all" > bugs.json'
@@ -138,8 +140,13 @@ def from_json(table: Table, options: Options) -> Table:
     if table.rows or not re.match(r'\s*(\{\s*["}]|\[\s*[-\d{\[\]"])', text):
         return table
     pages: list[Page] = []
+    containers = text.count("{") + text.count("[")
+    require_within(text.count(",") + CELLS_PER_CONTAINER * containers, "cells")
     try:
-        records = [_flat(r) for part in _documents(text) for r in _records(part, pages)]
+        found = (record for part in _documents(text) for record in _records(part, pages))
+        records = list(islice(found, LIMITS["rows"] + 1))
+        require_within(len(records), "rows")
+        records = list(map(_flat, records))
     except (json.JSONDecodeError, RecursionError) as error:
         raise DataError(f"It is not valid JSON: {error}.") from None
     if missing := _missing(pages, len(records)):
@@ -147,8 +154,8 @@ def from_json(table: Table, options: Options) -> Table:
         if not options.partial:
             accept = "Give partial=True to accept that, or get the rest."
             raise DataError(f"{problem} {accept} {_remedy(pages, len(records))}")
+        table.doubts["part"] = f"The export is only part of the answer: {missing}. Get the rest."
     names = list(dict.fromkeys(name for record in records for name in record))
-    require_within(len(records), "rows")
     require_within(len(names) * len(records), "cells")
     rows = [Row(i, [record.get(n, "") for n in names]) for i, record in enumerate(records, 1)]
     head = Row(0, [name if isinstance(name, str) else "" for name in names])
@@ -167,6 +174,7 @@ def _documents(text: str) -> Iterator[Any]:
 def _records(value: Any, pages: list[Page], name: str = "") -> list[Any]:
     """The records, however they are wrapped. Each object that wraps some is added to `pages`."""
     if isinstance(value, list):
+        require_within(len(value), "rows")
         rows = [v for v in value if isinstance(v, list) and v and not isinstance(v[0], dict)]
         return value if rows else [record for v in value for record in _records(v, pages)]
     if not isinstance(value, dict):

@@ -111,6 +111,7 @@ def _find_headings(rows: list[Row], table: Table, options: Options) -> tuple[int
 
 def tabulate(table: Table, names: list[str], body: list[Row], titles: list[Row]) -> Table:
     """The rows of data as columns under these headings, in any unit that the titles state."""
+    require_within(len(names) * len(body), "cells")  # before the slow look at each row
     body, filled = _data_rows(table, names, body), [name for name in names if name]
     if table.sep == "\t" and all(sum(map(bool, row.cells)) == len(filled) for row in body):
         names, body = filled, [Row(line, list(filter(None, cells))) for line, cells in body]

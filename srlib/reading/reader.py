@@ -43,6 +43,7 @@ def read(
     timezone: str | tzinfo | None = None,
     keep: Mapping[str, Any] | None = None,
     partial: bool = False,
+    complete: bool = False,
     start: float | str | date | None = None,
     end: float | str | date | None = None,
     name: str | None = None,
@@ -61,7 +62,7 @@ def read(
     source = file.name if file else "the table"
     lines = set(skip) if isinstance(skip, Iterable) else {skip}
     layout = kind, columns or {}, header, lines, sep, decimal, dayfirst
-    options = Options(*layout, unit, period, timezone, keep, partial, start, end)
+    options = Options(*layout, unit, period, timezone, keep, partial, start, end, complete)
     try:
         _check(options)
         table = _one_sheet(sheets(path, sheet, encoding), options)
@@ -85,7 +86,8 @@ def read(
     unused = tuple(c.heading for c in spare if c.heading not in data.covariates)
     skipped = dict(sorted(table.skipped.items()))
     first_day = data.calendar.date_at(0).date() if data.calendar else None
-    reading = Reading(source, data.kind, data.unit, used, unused, skipped, tuple(notes), first_day)
+    account = used, unused, skipped, tuple(notes), first_day, table.doubts
+    reading = Reading(source, data.kind, data.unit, *account)
     name = name or " ".join(filter(None, [file.stem if file else "", table.name]))
     # The system is not taken from the file's name, which may be that of a bundled one by chance.
     return replace(data, name=name, system=system or "", reading=reading)
@@ -106,6 +108,7 @@ def _check(options: Options) -> None:
     require_whole("header", 0 if options.header is None else options.header, 0)
     require_flag("dayfirst", False if options.dayfirst is None else options.dayfirst)
     require_flag("partial", options.partial)
+    require_flag("complete", options.complete)
     if not isinstance(options.unit or "", str):
         raise ValueError(f"unit must be a name, not {options.unit!r}.")
     if not isinstance(sep := options.sep or "", str) or len(sep) > 1 or sep in ('"', "\n"):

@@ -2,16 +2,15 @@
 
 import re
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from srlib.checks import Array, DataError, Mask
-from srlib.data.calendar import DAY, Calendar, moment, period_ends
+from srlib.data.calendar import DAY, Calendar, date_of, moment, period_ends
 from srlib.data.failure_data import FailureData
+from srlib.reading import doubts
 from srlib.reading.cells import NOTHING, fold, stamp
-from srlib.reading.formats import GITHUB
 from srlib.reading.headings import REMARKS, vocabulary, words
 from srlib.reading.table import Column, Options, Roles, Table, keyword, listed
 
@@ -32,6 +31,11 @@ _WORK = re.compile(
 )
 _NO_FAULT = re.compile(r"duplicate|invalid|won ?t ?(fix|do)|worksforme|reject|reproduce|not plan")
 _TAGS = vocabulary("label labels tags severity resolution reason")
+_RELEASE = vocabulary(
+    "version versions release releases milestone project product iteration sprint cycle build",
+    "projekt produkt meilenstein projet produit jalon proyecto producto versao projeto",
+)
+_GRADE = vocabulary("priority severity prioritat schweregrad priorite gravite prioridad severidad")
 
 
 def leave_out(table: Table, rows: Mask, why: str) -> None:
@@ -39,22 +43,40 @@ def leave_out(table: Table, rows: Mask, why: str) -> None:
         table.skipped.setdefault(table.lines[i], why)
 
 
+def _matching(columns: list[Column], values: object) -> tuple[Mask, list[str]]:
+    """The rows that hold one of the values, and the values that no row holds.
+
+    A cell may list several values, and Jira gives each label a column of the same name.
+    """
+    listing = values if isinstance(values, list | tuple | set) else [values]
+    allowed = {str(value).lower() for value in listing}
+    held = [
+        {part.lower() for cell in row for part in [cell, *re.split(r" ?[;,] ?", cell)]}
+        for row in zip(*(column.cells for column in columns), strict=True)
+    ]
+    return np.array([bool(parts & allowed) for parts in held]), sorted(allowed - set().union(*held))
+
+
 def kept(table: Table, options: Options) -> Mask:
-    """A cell may list several values, and Jira gives each label a column of the same name."""
+    """The rows that `keep` chooses."""
     rows = np.ones(len(table.lines), bool)
     for heading, values in (options.keep or {}).items():
-        columns = [column.cells for column in table.named(heading, "keep")]
-        several = isinstance(values, list | tuple | set)
-        allowed = {str(value).lower() for value in (values if several else [values])}
-        held = [
-            {part.lower() for cell in row for part in [cell, *re.split(r" ?[;,] ?", cell)]}
-            for row in zip(*columns, strict=True)
-        ]
-        if not (rows := rows & [bool(parts & allowed) for parts in held]).any():
-            raise DataError(f"keep= leaves no row: {heading!r} holds {listed(columns[0])}.")
-        if missing := sorted(allowed - set().union(*held)):
+        columns = table.named(heading, "keep")
+        matching, missing = _matching(columns, values)
+        if not (rows := rows & matching).any():
+            raise DataError(f"keep= leaves no row: {heading!r} holds {listed(columns[0].cells)}.")
+        if missing:
             table.notes.append(f"Check: no row has {heading!r} {listed(missing)}.")
     leave_out(table, ~rows, "keep=")
+    return rows
+
+
+def _kept_by(topic: frozenset[str], table: Table, options: Options) -> Mask:
+    """The rows that `keep` would choose if it named only its columns on this topic."""
+    rows = np.ones(len(table.lines), bool)
+    for heading, values in (options.keep or {}).items():
+        if (columns := table.named(heading, "keep"))[0].said & topic:
+            rows &= _matching(columns, values)[0]
     return rows
 
 
@@ -143,7 +165,6 @@ def refuse_other_events(table: Table, options: Options) -> None:
 
 
 LONGEST_IN_DAYS = 70  # a longer record is counted by the week
-CAPS = (30, 100, 1000, 10_000)  # at which trackers cut an export short without a word
 
 
 def _stamps(columns: list[Column], needed: Mask, dayfirst: bool | None) -> Array:
@@ -194,26 +215,29 @@ def dated_periods(table: Table, column: Column, options: Options) -> tuple[Array
 
 
 def from_reports(table: Table, roles: Roles, options: Options) -> FailureData:
-    """Every bug shows that testing went on, even one that `keep` leaves out. No other row does."""
-    if len(table.lines) in CAPS and not (table.whole or options.partial):
-        doubt = f"it has exactly {len(table.lines):,} rows, where exports often stop short"
-        table.notes.append(f"Check: {doubt} (partial=True accepts that). For GitHub, use: {GITHUB}")
+    """Any bug of the same release shows that testing went on, even one that `keep` leaves out."""
+    doubts.doubt_size(table, options)
     is_bug, counted = bugs(table, options)
     note_doubtful(table, counted)
     opened, closed, ahead = _days(table, roles, counted, options)
-    start, end = _window(np.where(counted | is_bug, opened, np.nan), roles["date"], options)
+    tested = (counted | is_bug) & _kept_by(_RELEASE, table, options)
+    start, end = _window(np.where(tested, opened, np.nan), roles["date"], options)
     inside = (opened >= start) & (opened < end)
     leave_out(table, ~inside, "outside start= and end=")
     if not (counted := counted & inside).any():
-        raise DataError(f"No row that counts is dated from {_date(start)} to {_date(end - 1)}.")
+        raise DataError(f"No row that counts is dated from {date_of(start)} to {date_of(end - 1)}.")
+    doubts.doubt_status(table, roles, tested & _kept_by(doubts.STATUS, table, options), options)
+    doubts.doubt_last_date(table, opened[tested & inside], options)
+    doubts.doubt_import(table, opened[tested & inside])
+    if options.end is None:
+        # Bugs of another priority show that this software was under test. Others may not.
+        by_grade = inside & tested & ~_kept_by(_GRADE, table, options)
+        _note_borrowed_time(table, opened[counted].max(), opened[counted | by_grade].max(), end)
     opened, closed, ahead = opened[counted], closed[counted], ahead[counted]
-    if options.end is None and (quiet := end - 1 - opened.max() // 1) > 7:
-        doubt = f"the last {quiet:.0f} days count as testing, for the bugs that keep= leaves out"
-        table.notes.append(f'Check: {doubt}. If they were not, give end="{_date(opened.max())}".')
     exact = options.kind in ("intervals", "times")
     period = options.period or ("day" if exact or end - start <= LONGEST_IN_DAYS else "week")
     unit, how = options.unit or period, "" if exact else f", counted by {period}"
-    calendar, span = Calendar.of(start, unit), f"from {_date(start)} to {_date(end - 1)}"
+    calendar, span = Calendar.of(start, unit), f"from {date_of(start)} to {date_of(end - 1)}"
     table.notes.append(f"Each row is one failure{how}, {span} (period=, start=, end=).")
     if exact:  # a date alone stands for its midday, and a change of the clocks adds no time
         change = ahead - ahead[(opened - ahead).argmin()]
@@ -229,8 +253,16 @@ def from_reports(table: Table, roles: Roles, options: Options) -> FailureData:
     return replace(data, calendar=calendar)
 
 
-def _date(day: float) -> date:
-    return moment(day // 1).date()
+def _note_borrowed_time(table: Table, last_counted: float, last_sure: float, end: float) -> None:
+    """The days at the end in which only bugs that `keep` leaves out show any testing."""
+    if (quiet := end - 1 - last_counted // 1) <= 7:
+        return
+    problem = f"last {quiet:.0f} days count as testing, for the bugs that keep= leaves out"
+    remedy = f'If they were not, give end="{date_of(last_counted)}".'
+    table.notes.append(f"Check: the {problem}. {remedy}")
+    if end - 1 - last_sure // 1 > 7:
+        confirm = f'If they were, give end="{date_of(end - 1)}".'
+        table.doubts["borrowed time"] = f"The {problem}. {remedy} {confirm}"
 
 
 def _days(table: Table, roles: Roles, counted: Mask, options: Options) -> tuple[Array, ...]:
@@ -263,7 +295,9 @@ def _window(opened: Array, column: Column, options: Options) -> tuple[float, flo
     if len(days) > 2 and (gap := gaps.max()) > max(300, 2 * (np.ptp(days) - gaps.max())):
         i = int(gaps.argmax())
         name, stray, near = ("start", 0, i + 1) if i + 1 < len(days) / 2 else ("end", -1, i)
-        remedy = f'{name}="{_date(days[near])}" to leave it out, or {name}="{_date(days[stray])}"'
+        remedy = (
+            f'{name}="{date_of(days[near])}" to leave it out, or {name}="{date_of(days[stray])}"'
+        )
         unsettled = (np.floor(opened) == days[stray]) & (getattr(options, name) is None)
         column.refuse(unsettled, f"that is {gap:.0f} days from the rest. Give {remedy} to keep it.")
     return days[0] if np.isnan(start) else start, 1 + (days[-1] if np.isnan(last) else last)

@@ -117,6 +117,7 @@ def _workbook(raw: bytes, wanted: str | int | None) -> list[Table]:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             require_within(sum(p.file_size for p in archive.infolist()), "bytes", " when unpacked")
+            _check_sheet_sizes(archive)
             pages = openpyxl.load_workbook(io.BytesIO(raw), True, data_only=True).worksheets
             stale = bool(re.search(rb'fullCalcOnLoad="[1t]', archive.read("xl/workbook.xml")))
             name, sizes = str(wanted).strip().lower(), [0]
@@ -130,6 +131,15 @@ def _workbook(raw: bytes, wanted: str | int | None) -> list[Table]:
         raise
     except Exception as error:  # a damaged workbook raises all sorts
         raise DataError(f"It is not a readable .xlsx workbook ({error}). {_SAVE_AS}") from None
+
+
+def _check_sheet_sizes(archive: zipfile.ZipFile) -> None:
+    """Count the tags, which takes a moment where to parse them would take minutes."""
+    for name in archive.namelist():
+        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+            xml = archive.read(name)
+            require_within(sum(map(xml.count, (b"<row ", b"<row>", b"<row/", b":row "))), "rows")
+            require_within(sum(map(xml.count, (b"<c ", b"<c>", b"<c/", b":c "))), "cells")
 
 
 def _worksheet(page: Any, sizes: list[int], stale: bool) -> Table:
@@ -170,7 +180,7 @@ def split(table: Table, sep: str | None) -> Table:
     limit = csv.field_size_limit(LIMITS["bytes"])  # it is global, and a description can pass it
     try:
         sep = _separator(text[:500_000]) if sep is None else sep
-        require_within(text.count(sep or "\n") // (5 if sep.isspace() else 1), "cells")
+        require_within(_count_cells(text, sep), "cells")
         rows = list(_rows(text, sep))
     finally:
         csv.field_size_limit(limit)
@@ -180,6 +190,14 @@ def split(table: Table, sep: str | None) -> Table:
             if len(row.cells) == width and not any(map(is_value, row.cells)):
                 rows[i] = row
     return replace(table, rows=rows, sep=sep[:1], skipped={}, notes=[*table.notes])
+
+
+def _count_cells(text: str, sep: str) -> int:
+    """About how many there are, without the memory that it would take to hold them."""
+    if not sep.startswith(" "):
+        return text.count(sep or "\n")
+    piece = 1_000_000
+    return sum(len(text[i : i + piece].split()) for i in range(0, len(text), piece))
 
 
 def _rows(text: str, sep: str, strict: bool = True) -> Iterator[Row]:

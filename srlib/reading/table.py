@@ -37,6 +37,7 @@ class Options(NamedTuple):
     partial: bool
     start: Any
     end: Any
+    complete: bool
 
 
 class Row(NamedTuple):
@@ -139,6 +140,7 @@ class Table:
     totals: list[Row] = field(default_factory=list)  # rows that claim to add up the others
     notes: list[str] = field(default_factory=list)  # those that begin "Check" become warnings
     skipped: dict[int, str] = field(default_factory=dict)
+    doubts: dict[str, str] = field(default_factory=dict)  # by kind; each blocks "ship"
 
     @property
     def lines(self) -> list[int]:

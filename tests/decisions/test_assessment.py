@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import srlib as sr
+from srlib.decisions.periods import reference_period
 
 counts = sr.FailureData.from_counts
 GROWING = counts([30, 22, 19, 12, 9, 8, 4, 3, 2, 1, 1, 0])
@@ -28,7 +29,7 @@ RISING = counts([1, 2, 2, 4, 5, 7, 8, 11])
         (STEADY, None, "no promise"),
         (RISING, 0.001, "ship"),
         (RISING, 0.1, "no promise"),
-        (counts([0] * 10), 2, "ship"),
+        (counts([0] * 12), 2, "ship"),
         (sr.FailureData.from_times([900, 950, 980, 990, 995, 1000]), 15, "no promise"),
         (counts([1, 0, 1]), 50, "no promise"),
     ],
@@ -46,7 +47,8 @@ def test_the_counted_bound_is_the_exact_poisson_one():
 
 def test_a_long_silence_is_evidence_that_the_forecaster_would_not_take():
     found = sr.assess(sr.FailureData.from_intervals(np.arange(1, 41), end=20_000))
-    assert found.assured_mtbf == pytest.approx(19_180 / (1.5 * np.log(20)), rel=0.01)
+    held_out = 2 * 20_000 / 40
+    assert found.assured_mtbf == pytest.approx((19_180 - held_out) / (1.5 * np.log(20)), rel=0.01)
     assert found.assured_mtbf > found.evidence["recommended"]
 
 
@@ -73,6 +75,44 @@ def test_a_given_start_holds_for_every_method():
 def test_a_steady_rate_is_seldom_taken_for_growth():
     waits = np.random.default_rng(0).exponential(size=(1000, 60))
     assert np.mean([sr.assess(sr.FailureData.from_intervals(w)).growing for w in waits]) < 0.045
+
+
+@pytest.mark.parametrize(("rate", "weeks"), [(8, 20), (2, 40)])
+def test_nor_is_one_that_comes_in_bursts(rate, weeks):
+    rng = np.random.default_rng(0)
+    records = [counts(c) for c in rng.poisson(rng.gamma(rate / 3, 3, size=(500, weeks)))]
+    assert np.mean([sr.laplace(data).trend == "growth" for data in records]) > 0.12
+    assert np.mean([sr.assess(data).growing for data in records]) < 0.045
+
+
+def test_the_trend_test_and_the_aic_are_scaled_by_the_bounds_dispersion():
+    found = sr.assess(sr.read(sr.example("weekly_log.csv")))
+    dispersion, fits = found.bound.dispersion, found.fits
+    assert dispersion > 7 and not found.growing and "bursts could explain" in found.reason
+    assert found.trend.factor == pytest.approx(sr.laplace(found.data).factor / dispersion**0.5)
+    quasi = pd.Series({n: -2 * f.loglik / dispersion + 2 * len(f.params) for n, f in fits.items()})
+    assert (
+        quasi.round(4).is_monotonic_increasing
+        and min(fits, key=lambda n: fits[n].aic) != quasi.idxmin()
+    )
+    assert found.models["AIC above the best"].tolist() == (quasi - quasi.min()).round(1).tolist()
+
+
+@pytest.mark.parametrize(
+    "data", [GROWING, STEADY, sr.load("ntds")], ids=["growing", "steady", "exact"]
+)
+def test_the_quiet_time_needed_is_just_enough(data):
+    target = 3 * sr.assess(data).assured_mtbf
+    needed, period = sr.assess(data, target).quiet_time_needed, reference_period(data)
+
+    def bound_after(time):
+        if data.kind == "counts":
+            return sr.assess(counts([*data.counts, *[0] * round(time)])).assured_mtbf
+        return sr.assess(replace(data, end=data.end + time)).assured_mtbf
+
+    assert bound_after(needed - period) < target <= bound_after(needed)
+    assert sr.assess(data, target / 4).quiet_time_needed == 0
+    assert sr.assess(data, 1e9).quiet_time_needed == np.inf
 
 
 def test_an_early_rise_is_left_out_of_the_fits_but_not_of_the_backtest():
@@ -103,6 +143,8 @@ def test_spans_and_dates_are_converted():
     assert (found.target_mtbf, found.start) == pytest.approx((0.25, 2))
     assert sr.assess(DATED, mission="12 April 2027").mission == 2
     assert sr.assess(replace(GROWING, unit="CPU hour"), "30 min").target_mtbf == 0.5
+    for spelling in ("1h 30m", "1h30m", "1:30", "1:30:00", "1 H 30 min", "90 min"):
+        assert sr.assess(replace(GROWING, unit="hour"), spelling).target_mtbf == 1.5
     assert sr.assess(replace(GROWING, unit="run"), "30 runs").target_mtbf == 30
 
 

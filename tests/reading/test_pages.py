@@ -67,7 +67,7 @@ def test_slurped_pages_may_be_empty():
     assert read([A, B, []]).failures == 12
 
 
-@pytest.mark.parametrize("size", [30, 100, 1000, 10_000])
+@pytest.mark.parametrize("size", [20, 30, 100, 200, 250, 500, 1000, 2000, 10_000])
 def test_a_known_cap_is_a_warning(size):
     found = bugs(0, size)
     text = "id,created\n" + "".join(f"{bug['id']},{bug['created_at']}\n" for bug in found)

@@ -114,6 +114,33 @@ def test_large_input_is_refused(tmp_path, monkeypatch):
         sr.read(path)
 
 
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("1 1 1 1\n" * 300, "cells"),
+        ("1\t1\t1\t1\n" * 300, "cells"),
+        ("[" + "{}," * 200 + "{", "cells"),
+        ("[" + "1," * 2000, "cells"),
+        ('{"created": "2024-01-01"}\n' * 101 + "{broken", "rows"),
+    ],
+    ids=["spaces", "tabs", "objects", "numbers", "lines of JSON"],
+)
+def test_a_limit_is_met_before_the_text_is_parsed(text, limit, monkeypatch):
+    """Each JSON is broken at its end, which a parser that had got there would report."""
+    monkeypatch.setitem(LIMITS, "cells", 1000)
+    monkeypatch.setitem(LIMITS, "rows", 100)
+    with pytest.raises(sr.DataError, match=f"over the limit of [\\d,]+ {limit}"):
+        sr.read(io.StringIO(text))
+
+
+def test_a_workbooks_size_is_known_before_it_is_opened(tmp_path, monkeypatch):
+    path = workbook(tmp_path / "log.xlsx", log=[["tbf"], *[[1]] * 100])
+    monkeypatch.setitem(LIMITS, "rows", 100)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(sr.DataError, match="100 rows"):
+        sr.read(path)
+
+
 def rewritten(path, old, new):
     """The workbook with a change to its sheet's XML, as another program would have saved it."""
     out = io.BytesIO()

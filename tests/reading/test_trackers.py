@@ -179,9 +179,9 @@ def test_the_bugs_that_keep_leaves_out_still_set_the_ends():
 
 
 def test_a_long_quiet_that_keep_makes_is_pointed_out():
-    text = "Project,Created\nA,2024-01-01\nA,2024-01-02\nB,2024-01-30\nB,\n"
+    text = "Priority,Created\nA,2024-01-01\nA,2024-01-02\nB,2024-01-30\nB,\n"
     with pytest.warns(UserWarning, match='last 28 days.*end="2024-01-02"'):
-        assert read(text, keep={"Project": "A"}).end == 30
+        assert read(text, keep={"Priority": "A"}).end == 30
 
 
 @pytest.mark.parametrize(

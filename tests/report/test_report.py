@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from html.parser import HTMLParser
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -43,7 +44,7 @@ def test_the_page_stands_alone_and_keeps_the_users_text_as_text(tmp_path):
     data, before = sr.read(source, name=nasty, unit=nasty), dict(matplotlib.rcParams)
     costs = {"test_cost": 1, "fix_cost": 1, "field_cost": 20}
     page = Page(sr.report(data, tmp_path / "report.html", 5, costs=costs))
-    assert not {"script", "blink"} & set(page.tags) and page.tags.count("img") == 5
+    assert not {"script", "blink"} & set(page.tags) and page.tags.count("img") == 6
     assert nasty in page.text and "<blink>" in page.text and "costs least" in page.text
     assert sr.assess(data, 5).reason in page.text
     assert all(address.startswith("data:") for address in page.addresses)
@@ -91,13 +92,15 @@ def log(tmp_path, found, effort=None):
     return str(path)
 
 
-def test_the_verdict_comes_first_and_then_every_warning(tmp_path):
-    days = np.datetime64("2027-01-04") + np.arange(30) ** 2 // 10
+def test_a_managers_part_comes_first_and_then_the_statistics(tmp_path):
+    days = np.datetime64("2025-01-06") + np.arange(30) ** 2 // 10
     (path := tmp_path / "bugs.csv").write_text("Created\n" + "\n".join(map(str, days)))
     with pytest.warns(UserWarning):
-        text = Page(sr.report(path, tmp_path / "report.html", "30 days")).text
-    order = ["Keep testing.", "What was read", "exactly 30 rows", "4 January 2027", "to quote"]
-    assert [text.index(part) for part in order] == sorted(text.index(part) for part in order)
+        page = Page(sr.report(path, tmp_path / "report.html", "30 days"))
+    order = ["Keep testing.", "in calendar time", "4.29 weeks", "at least", "exactly 30 rows"]
+    order += ["more quiet weeks", "What was read", "6 January 2025", "to quote", "Laplace"]
+    assert sorted(order, key=page.text.index) == order
+    assert page.tags[: page.tags.index("main")].count("img") == 1
 
 
 def run(capsys, tmp_path, *arguments):
@@ -124,15 +127,16 @@ def test_only_ship_passes_the_gate(capsys, tmp_path, data, target, verdict, stat
 
 def test_a_quiet_that_comes_from_not_testing_is_no_reason_to_ship(capsys, tmp_path):
     path = log(tmp_path, [8, 9, 7, 8, 9, 8] + [0] * 14, [40] * 6 + [0.1] * 14)
-    assert sr.assess(sr.read(path), 1).verdict == "ship"
     status, out, _ = run(capsys, tmp_path, path, "--target-mtbf", "1")
-    assert status == 3 and 'the verdict would be "ship"' in out
+    assert status == 3 and out.startswith(repr(sr.assess(sr.read(path), 1)))
+    assert "'Hours per week' shows that testing stopped after 6 weeks" in out
     assert "trusts the effort clock" in Page(tmp_path / "page.html").text
 
 
 def test_growth_that_more_testing_hides_is_seen_by_effort(capsys, tmp_path):
     path = log(tmp_path, [6] * 12, [2, 3, 4, 6, 8, 11, 16, 22, 31, 44, 62, 60])
-    assert sr.assess(sr.read(path), 1).verdict == "no promise"
+    assert sr.assess(counts([6] * 12), 1).verdict == "no promise"
+    assert sr.assess(sr.read(path), 1).verdict == "keep testing"
     status, out, _ = run(capsys, tmp_path, path, "--target-mtbf", "1", "--json")
     assert (status, json.loads(out)["trusted_clock"]) == (1, "effort")
 
@@ -176,6 +180,50 @@ def test_a_stretch_without_any_effort_shows_nothing(capsys, tmp_path):
     assert status == 3 and "No test effort" in out
 
 
-def test_a_target_in_hours_is_said_to_be_calendar_time(capsys, tmp_path):
-    _, out, _ = run(capsys, tmp_path, log(tmp_path, [2] * 30, [40] * 30), "--target-mtbf", "42 h")
-    assert "That is calendar time" in out and "the target is 10 effort units" in out
+@pytest.mark.parametrize(
+    ("target", "clock"), [("42 h", "calendar time"), ("10 test hours", "testing time")]
+)
+def test_a_targets_clock_is_named(capsys, tmp_path, target, clock):
+    path = log(tmp_path, [2] * 30, [40] * 30)
+    result = json.loads(run(capsys, tmp_path, path, "--target-mtbf", target, "--json")[1])
+    assert (result["target_clock"], result["target_mtbf"]) == (clock, 0.25)
+    assert f"in {clock}" in result["reason"] and "taken for 40 test hours" in result["reason"]
+
+
+@pytest.mark.parametrize("remedy", [["--tested-throughout"], ["--read", "tested_throughout=True"]])
+def test_a_doubt_fails_the_gate_until_it_is_settled(capsys, tmp_path, remedy):
+    arguments = log(tmp_path, [20] * 12 + [0] * 8), "--target-mtbf", "24 h", "--json"
+    status, out, _ = run(capsys, tmp_path, *arguments)
+    (doubt,) = json.loads(out)["doubts"]
+    assert status == 3 and "fell suddenly" in doubt and doubt in Page(tmp_path / "page.html").text
+    status, out, _ = run(capsys, tmp_path, *arguments, *remedy)
+    assert (status, json.loads(out)["doubts"]) == (0, [])
+    assert "You have said" in Page(tmp_path / "page.html").text
+
+
+@pytest.mark.parametrize(
+    ("trouble", "status"), [(KeyError, 5), (MemoryError, 5), (KeyboardInterrupt, 130)]
+)
+def test_trouble_while_writing_is_no_verdict_and_spoils_no_page(
+    capsys, tmp_path, monkeypatch, trouble, status
+):
+    def write_half(path, content):
+        path.write_text("half")
+        raise trouble
+
+    path = log(tmp_path, GROWING.counts)
+    (tmp_path / "page.html").write_text("earlier")
+    monkeypatch.setattr(Path, "write_bytes", write_half)
+    found, out, err = run(capsys, tmp_path, path, "--target-mtbf", "5")
+    assert (found, out, "crashed" in err, bool(err)) == (status, "", status == 5, status == 5)
+    assert sorted(p.name for p in tmp_path.iterdir()) == ["log.csv", "page.html"]
+    assert (tmp_path / "page.html").read_text() == "earlier"
+
+
+@pytest.mark.parametrize("trouble", ["ImportError", "KeyboardInterrupt"])
+def test_trouble_during_the_imports_is_no_verdict_either(tmp_path, trouble):
+    (tmp_path / "pandas.py").write_text(f"raise {trouble}")
+    command = [sys.executable, "-m", "srlib", "report", "log.csv"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode not in (0, 1, 2, 3, 4)
+    assert bool(done.stderr) == (trouble == "ImportError")

@@ -4,7 +4,8 @@ import { address, download, manifest } from "./download.js";
 
 const $ = (id) => document.getElementById(id);
 // A keyword as srlib's messages offer it: sep=";", skip=[3, 4] or columns={"time": "T"}.
-const REMEDY = /\b[a-z]+=(?:\{.*?\}|\[.*?\]|"[^"]*"|range\(.*?\)|True|False|-?\d+(?:\.\d+)?)/g;
+const REMEDY = /\b[a-z_]+=(?:\{.*?\}|\[.*?\]|"[^"]*"|range\(.*?\)|True|False|-?\d+(?:\.\d+)?)/g;
+const THROUGHOUT = "tested_throughout=True";
 let python;
 let file;
 let turn = 0; // rises with each change, so that a late answer to an old question is dropped
@@ -43,9 +44,14 @@ function forget() {
   say("");
 }
 
-function offer(remedy) {
+// After a doubt's remedy, the same target is asked again.
+function offer(remedy, target) {
   const button = Object.assign(document.createElement("button"), { textContent: remedy });
   button.onclick = () => {
+    if (remedy === THROUGHOUT) {
+      $("throughout").checked = true;
+      return run(target);
+    }
     const lines = $("keywords").value.split("\n").filter(Boolean);
     const [name] = remedy.split("=");
     const i = lines.findIndex((line) => line.startsWith(`${name}=`));
@@ -53,28 +59,28 @@ function offer(remedy) {
     if (joins) lines[i] = `${lines[i].slice(0, -1)}, ${remedy.slice(name.length + 2)}`;
     else lines[i < 0 ? lines.length : i] = remedy;
     $("keywords").value = lines.join("\n");
-    run();
+    run(target);
   };
   return button;
 }
 
+const remediesIn = (text) => [...new Set(text.match(REMEDY))].filter((r) => !r.includes("..."));
+
 function refuse(message, aboutTheFile) {
   $("refusal").hidden = false;
   $("message").textContent = message;
-  const remedies = aboutTheFile ? [...new Set(message.match(REMEDY))] : [];
-  $("remedies").replaceChildren(...remedies.filter((r) => !r.includes("...")).map(offer));
+  const remedies = aboutTheFile ? remediesIn(message) : [];
+  $("remedies").replaceChildren(...remedies.map((remedy) => offer(remedy)));
   $("settings").open ||= aboutTheFile;
   (aboutTheFile ? $("settings") : $("result")).before($("refusal"));
 }
 
-function showReport(page) {
-  const report = new DOMParser().parseFromString(page, "text/html");
-  const paragraph = (found) =>
-    Object.assign(document.createElement("p"), {
-      className: found.className,
-      textContent: found.textContent,
-    });
-  $("verdict").replaceChildren(...[...report.querySelectorAll(".verdict,.warning")].map(paragraph));
+function showReport({ report: page, verdict, warnings, doubts }, target) {
+  const paragraph = (className, textContent) =>
+    Object.assign(document.createElement("p"), { className, textContent });
+  const cautions = warnings.map((text) => paragraph("warning", text));
+  $("verdict").replaceChildren(paragraph("verdict", verdict), ...cautions);
+  $("settle").replaceChildren(...remediesIn(doubts.join(" ")).map((r) => offer(r, target)));
   URL.revokeObjectURL($("save").href);
   $("save").href = URL.createObjectURL(new Blob([page], { type: "text/html" }));
   $("save").download = `${file.name.replace(/\.\w+$/, "")}-report.html`;
@@ -96,7 +102,8 @@ async function run(target) {
     if (mine !== turn) return;
     say(target === undefined ? "Reading the file." : "Fitting and testing. This can take a minute.");
     const content = new Uint8Array(await file.arrayBuffer());
-    const question = { name: file.name, content, keywords: $("keywords").value, target };
+    const keywords = $("keywords").value + ($("throughout").checked ? `\n${THROUGHOUT}` : "");
+    const question = { name: file.name, content, keywords, target };
     const answer = await ask(worker, question);
     if (mine !== turn) return;
     say("");
@@ -106,7 +113,7 @@ async function run(target) {
     $("unit").textContent = answer.unit ? `the file's unit (${answer.unit})` : "the file's unit";
     $("settings").hidden = false;
     if (answer.refusal) refuse(answer.refusal, !answer.summary);
-    if (answer.report) showReport(answer.report);
+    if (answer.report) showReport(answer, target);
   } catch (error) {
     say("");
     refuse(`That did not work, and your file is unchanged. ${error.message}`, false);
@@ -116,6 +123,7 @@ async function run(target) {
 function choose(chosen) {
   file = chosen;
   $("keywords").value = "";
+  $("throughout").checked = false; // it was said of another file
   $("chosen").textContent = file.name;
   run();
 }
@@ -128,7 +136,7 @@ $("file").onchange = () => {
 $("example").onclick = async () =>
   choose(new File([await (await fetch(address("weekly_log.csv"))).blob()], "weekly_log.csv"));
 $("again").onclick = () => run();
-$("keywords").oninput = $("target").oninput = forget;
+$("keywords").oninput = $("target").oninput = $("throughout").onchange = forget;
 $("ask").onsubmit = (event) => {
   event.preventDefault();
   run($("target").value);

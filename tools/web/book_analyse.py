@@ -4,21 +4,25 @@ import json
 import tempfile
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 
 import srlib as sr
-from srlib.report.command import keyword
+from srlib.report.command import parse_keywords
+from srlib.report.page import write
 
 matplotlib.use("Agg")
 
 
 def analyse(name: str, content: bytes, keywords: str, target: str | None) -> str:
     """What was read and, unless `target` is None, the report; or else the refusal. As JSON."""
-    found: dict[str, str] = {}
+    found: dict[str, Any] = {}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         try:
-            options = dict(keyword(line.strip()) for line in keywords.splitlines() if line.strip())
+            options, for_assess = parse_keywords(
+                filter(None, map(str.strip, keywords.splitlines()))
+            )
             (path := Path(folder, Path(name).name or "log")).write_bytes(content)
             data = sr.read(path, **options)
             form = "at exact times" if data.kind == "intervals" else f"in {len(data)} periods"
@@ -26,7 +30,10 @@ def analyse(name: str, content: bytes, keywords: str, target: str | None) -> str
             found = {"summary": f"Failures: {data.failures}, {form}, {span}.", "unit": data.unit}
             found["details"] = repr(data).partition("\n")[2]
             if target is not None:
-                page = sr.report(data, path.with_name(f"{path.name}.html"), target.strip() or None)
+                assessment = sr.assess(data, target.strip() or None, **for_assess)
+                page, cautions = write(assessment, path.with_name(f"{path.name}.html"))
+                found |= {"verdict": repr(assessment), "warnings": cautions}
+                found["doubts"] = list(assessment.doubts.values())
                 found["report"] = page.read_text(encoding="utf-8")
         except (ValueError, TypeError, OSError, sr.FitError) as error:
             found["refusal"] = str(error).replace("--read needs", "Each line needs")

@@ -1,0 +1,151 @@
+"""Signs in a record that its last, quiet stretch may not be testing.
+
+Each function gives a sentence that names its doubt and says how to settle it, or "" for none.
+The doubts that only a file can show are found by the reader, and come with the record.
+"""
+
+from datetime import UTC, date, datetime, time, timedelta
+
+import numpy as np
+
+from srlib.checks import Array
+from srlib.data.failure_data import FailureData
+from srlib.decisions.effort import full_effort_rate, list_effort
+from srlib.decisions.periods import reference_period, week_length
+from srlib.decisions.spans import figure, in_words, on_date
+from srlib.decisions.sudden_fall import find_sudden_fall
+
+# With these, a fall in the counts is no evidence of growth either.
+ABOUT_GROWTH = ("sudden fall", "testing stopped", "no effort")
+
+IDLE = 0.1  # of the full rate of effort, at or below which testing has stopped
+CONFIRM = "give tested_throughout=True"
+
+
+def find_doubts(
+    data: FailureData, offset: float, tested_throughout: bool, target_in_effort: bool
+) -> dict[str, str]:
+    """Each doubt that could make the bound too high, by its kind.
+
+    `offset` is where `data` starts on the user's own clock, in which the messages give times.
+    """
+    efforts = list_effort(data)
+    found = {"future": doubt_future(data, offset)}
+    if efforts and not next(iter(efforts.values()))[-1] > 0:
+        found["no effort"] = (
+            "No test effort is recorded in this time, so it shows nothing. If the effort is just "
+            "not filled in, fill it in or remove its column."
+        )
+    elif efforts and not target_in_effort:
+        stopped = (doubt_effort(data, offset, *column) for column in efforts.items())
+        found["testing stopped"] = next(filter(None, stopped), "")
+    if not (efforts or tested_throughout or found["future"]):
+        found["period begun"] = doubt_last_week(data)
+        found["weekend"] = doubt_weekend(data, offset)
+        found["sudden fall"] = doubt_fall(data, offset)
+    return {kind: text for kind, text in found.items() if text}
+
+
+def today() -> date:
+    """The later of the local date and UTC's, since a record's days may be cut in either."""
+    return max(date.today(), datetime.now(UTC).date())
+
+
+def _until(data: FailureData, offset: float, t: float) -> str:
+    """The keyword that ends the record at time `t`."""
+    if data.calendar and (edge := data.calendar.date_at(t)).time() == time():
+        return f'until="{edge.date() - timedelta(days=1)}"'
+    return f"until={offset + t:.12g}"
+
+
+def _when(data: FailureData, offset: float, t: float) -> str:
+    if data.calendar:
+        return f"on {on_date(t, data.calendar)}"
+    return f"after {in_words(offset + t, data.unit or 'time unit')}"
+
+
+def doubt_future(data: FailureData, offset: float) -> str:
+    """Planned periods that are filled with zeros, a period that is not over, or a wrong year."""
+    if data.calendar is None:
+        return ""
+    tonight = data.calendar.time_at(today() + timedelta(days=1))
+    if data.end <= tonight + 1e-9:
+        return ""
+    problem = f"The record runs to {on_date(data.end * (1 - 1e-6), data.calendar)}, in the future."
+    starts = data.times - data.gaps if data.kind == "counts" else data.times
+    if tonight <= 0 or data.counts[starts >= tonight].any():
+        return f"{problem} It has failures that are yet to happen, so correct their dates."
+    if data.kind == "counts" and starts[-1] < tonight:
+        problem = (
+            "The last period has only begun: it ends in the future, but counts as a whole one."
+        )
+    return f"{problem} If testing has gone on up to today, give {_until(data, offset, tonight)}."
+
+
+def doubt_last_week(data: FailureData) -> str:
+    """A date is read as the last day of its week, but a Monday is more often the first."""
+    if data.calendar is None or data.kind != "counts" or len(data) < 2:
+        return ""
+    days = np.diff(data.calendar.days(data.times[-2:]))[0]
+    label = data.calendar.date_at(data.end).date() - timedelta(days=1)
+    by_row = data.reading is not None and not data.reading.columns.keys() & {"count", "cumulative"}
+    if by_row or round(days) != 7 or label.weekday() != 0 or (today() - label).days >= 6:
+        return ""
+    return (
+        f"The last week may have only begun, since its date is Monday, {label.day} {label:%B}. "
+        f'If so, head the dates "Week starting". If it ended on that day, {CONFIRM}.'
+    )
+
+
+def doubt_weekend(data: FailureData, offset: float) -> str:
+    """A daily log whose closing silence is mostly days of the week on which nothing ever fails."""
+    week = week_length(data)
+    if week is None or data.kind == "counts" and not np.isclose(np.median(data.gaps), week / 7):
+        return ""
+    if data.kind == "intervals" and data.calendar is None:
+        return ""
+    day = week / 7
+    times = data.times - data.gaps / 2 if data.kind == "counts" else data.times
+    days_ago = ((data.end - times) // day).astype(int)
+    by_weekday = np.bincount(days_ago % 7, data.counts, minlength=7)
+    idle = int(np.argmax(by_weekday > 0))  # days at the end
+    by_chance = (1 - idle / 7) ** data.failures
+    if idle > 3 or by_chance > 0.01 or data.end < 2 * week or not data.counts[days_ago < 7].any():
+        return ""
+    until = _until(data, offset, data.end - idle * day)
+    return (
+        f"The record ends on a weekend: nothing has ever failed on {idle} of the week's days, and "
+        f"those are its last. If nobody tests then, give {until}. If testing went on, {CONFIRM}."
+    )
+
+
+def doubt_effort(data: FailureData, offset: float, heading: str, effort: Array) -> str:
+    """A column that measures testing, and has been next to nothing for the last period or more."""
+    if data.kind != "counts" or not effort[-1] > 0:
+        return ""
+    busy = np.diff(effort, prepend=0) / data.gaps > IDLE * full_effort_rate(data, effort)
+    last = int(np.flatnonzero(busy)[-1])
+    stop = float(data.times[last])
+    if data.end - stop < 0.99 * reference_period(data):
+        return ""
+    # To end the record earlier must not hide a failure.
+    cut = "" if data.counts[last + 1 :].any() else f"give {_until(data, offset, stop)}, or "
+    return (
+        f"The column {heading!r} shows that testing stopped {_when(data, offset, stop)}, so "
+        f"the quiet since then shows little. Test further, or {cut}set the target in testing time."
+    )
+
+
+def doubt_fall(data: FailureData, offset: float) -> str:
+    """Counts that fall suddenly and stay down, as they do when the testers leave."""
+    if (fall := find_sudden_fall(data)) is None:
+        return ""
+    when, before, after = fall
+    period = week_length(data) or reference_period(data)
+    span = "a week" if week_length(data) else f"in {in_words(period, data.unit or 'time unit')}"
+    return (
+        f"Failures fell suddenly {_when(data, offset, when)}, from {figure(before * period, 2)} "
+        f"{span} to {figure(after * period, 2)}, and stayed down. A pause in testing looks just "
+        f"the same. If testing went on at full strength, {CONFIRM}. If not, add a column of test "
+        "effort, or test further."
+    )
