@@ -123,7 +123,10 @@ def corpus(which: str = "park") -> list[FailureData]:
 
 
 def example(name: str) -> Path:
-    """A file to try `read` on: "weekly_log.csv" (counts) or "waits.csv" (exact times).
+    """A file to try `read` on.
+
+    "release_log.csv" and "weekly_log.csv" hold counts, the second in bursts. "waits.csv" holds
+    exact times.
 
     >>> sr.read(sr.example("waits.csv")).failures
     136

@@ -20,7 +20,7 @@ MIN_WINDOW = 6  # periods, with those
 SMALL_SAMPLE = 15  # periods: a dispersion that was estimated from so few is doubled
 DISPERSION_THRESHOLD = 2  # up to which counts are taken to be Poisson
 MARGIN = 1.2  # standard errors by which a recent part must be worse to stop the widening
-MIN_WINDOW_FRACTION = 1 / 15  # of the record, which three recent failures are taken to span
+MIN_WINDOW_FRACTION = 1 / 16  # of the record, which three recent failures are taken to span
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,8 @@ def test_dayfirst_settles_the_order():
 
 
 @pytest.mark.parametrize(
-    ("file", "series"), [("weekly_log.csv", "ohba_pl1"), ("waits.csv", "sys1")]
+    ("file", "series"),
+    [("weekly_log.csv", "ohba_pl1"), ("release_log.csv", "tandem_r1"), ("waits.csv", "sys1")],
 )
 def test_the_examples_are_published_series(file, series):
     ours, theirs = sr.read(sr.example(file)).to_frame(), sr.load(series).to_frame()
