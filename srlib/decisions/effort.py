@@ -9,7 +9,11 @@ from srlib.data.calendar import SECONDS, UNITS
 from srlib.data.failure_data import FailureData, locate_cut
 from srlib.decisions.periods import reference_period
 
-_TESTING = re.compile(r"test|execut|\bruns?\b|session|effort|hours|prueba|ausgef|durchgef", re.I)
+_TESTING = re.compile(
+    r"tests|test.?(case|run|script|exec|time|f.lle|l.ufe)|tested|testers|executed|executions"
+    r"|\bruns\b|sessions|effort|hours|pruebas|ausgef|durchgef",
+    re.I,
+)
 _NOT_TESTING = re.compile(
     r"fail|bug|defect|fault|pass|block|cover|rate|%|percent|plan|remain|open|writ|fix|late", re.I
 )
@@ -28,7 +32,8 @@ def list_effort(data: FailureData) -> dict[str, Array]:
         headings = data.reading.columns if data.reading else {}
         found[headings.get("effort") or headings.get("cumulative_effort", "effort")] = data.effort
     for name, values in data.covariates.items():
-        if _TESTING.search(name) and not _NOT_TESTING.search(name) and values.min() >= 0:
+        measured = values.min() >= 0 and np.ptp(values) > 0  # and not, say, the size of the suite
+        if measured and _TESTING.search(name) and not _NOT_TESTING.search(name):
             steps = np.diff(values)
             is_cumulative = (steps >= 0).all() and (steps > 0).sum() >= 3
             found.setdefault(name, values if is_cumulative else np.cumsum(values))

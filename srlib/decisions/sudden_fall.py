@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import kl_div
 
 from srlib.checks import Array
 from srlib.data.failure_data import FailureData
 from srlib.data.trend import scatter
-from srlib.decisions.periods import reference_period, regroup
+from srlib.decisions.periods import MAX_PERIODS, reference_period, regroup
 
 # These were chosen on simulated records.
 MIN_RATIO = 1.8  # of the rates before and after
@@ -32,8 +33,7 @@ def fit_poisson_regression(design: Array, counts: Array, lengths: Array) -> tupl
         hessian = weighted @ design + RIDGE * np.eye(design.shape[1])
         log_rates = design @ np.linalg.solve(hessian, weighted @ working)
         means = lengths * np.exp(log_rates.clip(-50, 50))
-    log_ratios = np.log(np.maximum(counts, 1) / means)
-    return means / lengths, float(2 * np.sum(counts * log_ratios - counts + means))
+    return means / lengths, float(2 * np.sum(kl_div(counts, means)))
 
 
 def score_step(t: Array, counts: Array, lengths: Array) -> tuple[float, float]:
@@ -50,10 +50,17 @@ def score_step(t: Array, counts: Array, lengths: Array) -> tuple[float, float]:
     return gain, float(rates[t < 0][-1])
 
 
+def spread_long_periods(data: FailureData, period: float) -> FailureData:
+    """Divide each long period, as a late `end` or a misdated row makes, and share out its count."""
+    pieces = np.maximum(1, data.gaps // max(period, data.end / MAX_PERIODS)).astype(int)
+    times = np.cumsum(np.repeat(data.gaps / pieces, pieces))
+    return FailureData("counts", times, data.count_at(times), data.end)
+
+
 def find_sudden_fall(data: FailureData) -> Fall | None:
     """The clearest step down after which the rate stays down, or None."""
     period = reference_period(data)
-    grouped = regroup(data, period)
+    grouped = spread_long_periods(regroup(data, period), period)
     counts, lengths = grouped.counts, grouped.gaps / period
     middles = np.cumsum(lengths) - lengths / 2
 

@@ -50,7 +50,7 @@ def doubt_status(table: Table, roles: Roles, bugs: Mask, options: Options) -> No
     resolved, is_open = np.zeros((2, len(table.lines)), bool)
     for column in table.columns:
         filled = np.array([cell.lower() not in NOTHING for cell in column.cells])
-        if column is roles.get("closed"):
+        if column is roles.get("closed") or column.said == {"resolution"}:
             resolved, is_open = resolved | filled, is_open | ~filled
         elif column.says.topic in ("closed", "corrected") and not filled.any():
             is_open[:] = True

@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Callable
+from textwrap import fill
 from typing import Any
 
 import matplotlib as mpl
@@ -41,6 +42,6 @@ def draw_overview(found: Assessment, ax: Axes) -> None:
         allowed = period / found.target_mtbf
         ax.axhline(allowed, color=RED, ls="--", label=f"The target allows {figure(allowed, 2)}")
     span = in_words(period, data.unit or "time unit", convert=False).removeprefix("1 ")
-    against_time(ax, data, None, f"Failures per {plain(span)}")
+    against_time(ax, data, None, fill(f"Failures per {plain(span)}", 20))
     ax.set_ylim(bottom=0)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)

@@ -70,6 +70,7 @@ def test_a_week_off_is_no_reason_to_ship_even_if_one_says_that_there_was_none():
     [
         (weekly(READY), {}),
         (weekly(READY, Hours=40), {}),
+        (pd.DataFrame({"Week": range(1, 16), "Failures": READY[:15]}), {"end": 20}),
         (weekly(READY, **{"Tests run": [300, 280] * 10}), {}),
         (
             daily(
@@ -81,7 +82,16 @@ def test_a_week_off_is_no_reason_to_ship_even_if_one_says_that_there_was_none():
         (export(READY), {"end": "2025-05-25", "kind": "intervals"}),
         (export(READY), {}),
     ],
-    ids=["weekly", "hours", "tests run", "daily", "export", "exact", "export to its last bug"],
+    ids=[
+        "weekly",
+        "hours",
+        "an end",
+        "tests run",
+        "daily",
+        "export",
+        "exact",
+        "export to its last bug",
+    ],
 )
 def test_a_ready_product_ships_with_no_questions(table, options):
     target = "1 day" if "Created" in table and not options else "4 days"
@@ -97,8 +107,36 @@ WORKDAYS = [4, 5, 3, 4, 4, 0, 0] * 3
 # can make. A remedy that is no such claim must give a true record.
 CASES = {
     "the testers leave": (weekly(BUSY + [0] * 8), {}, "sudden fall", [True]),
+    "columns that are no effort": (
+        weekly(
+            BUSY + [0] * 8,
+            **{"Test build": range(7, 27), "Total tests": 500, "Planned hours": [40, 30] * 10},
+        ),
+        {},
+        "sudden fall",
+        [True],
+    ),
     "most testers leave": (weekly(BUSY + [2, 1, 3, 2, 1, 2, 2, 1]), {}, "sudden fall", [True]),
     "a daily log stops": (daily(WORKDAYS * 4 + [0] * 40, "2026-06-12"), {}, "sudden fall", [True]),
+    "a misdated row": (
+        joined(weekly(BUSY, "2026-01-04"), weekly([20], "2026-05-17")),
+        {},
+        "sudden fall",
+        [True],
+    ),
+    "one long last period": (
+        pd.DataFrame({"Week": range(1, 13), "Failures": BUSY}),
+        {"end": 20},
+        "sudden fall",
+        [True],
+    ),
+    "no resolution": (export(BUSY, Resolution=""), {}, "only open", [True]),
+    "every resolution": (
+        export(BUSY, Resolution=["Fixed", "As designed"]),
+        {},
+        "only resolved",
+        [True],
+    ),
     "a late end": (export(BUSY), {"end": "2025-06-01", "kind": "times"}, "sudden fall", [True]),
     "planned weeks": (weekly(BUSY + [0] * 8, "2026-08-09"), {}, "future", [False]),
     "an end next year": (export(BUSY, "2026-03-30"), {"end": "2027-06-17"}, "future", [False]),

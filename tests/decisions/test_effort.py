@@ -9,7 +9,7 @@ import srlib as sr
 counts = sr.FailureData.from_counts
 
 
-def log(heading, found=(2,) * 30, effort=(40,) * 30):
+def log(heading, found=(2,) * 30, effort=(40,) * 29 + (39,)):
     weeks = range(1, len(found) + 1)
     return sr.read(pd.DataFrame({"Week": weeks, "Failures": found, heading: effort}))
 

@@ -67,6 +67,18 @@ def test_a_utf16_file_gets_srlibs_verdict_and_its_text_stays_text(page):
     assert "must be a number" in verdict(page, "soon")
 
 
+def test_a_doubt_blocks_ship_until_it_is_settled_and_only_for_that_file(page):
+    rows = [f"{week},{count}" for week, count in enumerate([20] * 12 + [0] * 8, 1)]
+    content = "\n".join(["Week,Failures", *rows]).encode()
+    choose(page, "log.csv", content)
+    assert verdict(page, "24 h").startswith(repr(sr.assess(sr.read(io.BytesIO(content)), "24 h")))
+    page.get_by_role("button", name="tested_throughout=True").click()
+    page.locator("#verdict:visible", has_text="Ship.").wait_for()
+    assert page.get_by_label("Testing went on").is_checked()
+    choose(page, "other.csv", content)
+    assert not page.get_by_label("Testing went on").is_checked()
+
+
 def test_a_workbook_is_refused_until_its_sheet_is_chosen(page):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for sheet, counts in [(book.active, COUNTS), (book.create_sheet("Other"), [3, 2, 1])]:
