@@ -136,7 +136,8 @@ def test_chapter_10_runs_with_only_its_path_changed(name, tmp_path):
         if cell.source.startswith("### How often"):  # the rest is about other series
             break
         if cell.cell_type == "code" and not markup.is_check(cell):
-            exec(re.sub(r"^PATH = .*", lambda _: f"PATH = {str(path)!r}", cell.source), space)
+            code = re.sub(r"(?m)^PATH = .*", lambda _: f"PATH = {str(path)!r}", cell.source)
+            exec(code.replace("%reset -f", ""), space)
     plt.close("all")
     assert space["found"].data == sr.read(path)
     assert (space["found"].verdict == "no promise") == bool(made_up)

@@ -31,6 +31,7 @@ COMPILED = ["numpy", "scipy", "pandas", "matplotlib", "joblib"]  # Pyodide's own
 KERNEL = ["micropip", "ssl", "sqlite3", "ipython", "jedi"]  # which JupyterLite loads by itself
 PURE = ["tqdm", "jinja2", "markupsafe", "openpyxl", "et_xmlfile", "defusedxml", "seaborn"]
 STARTUP = "/lib/python3.12/site-packages/book_startup.py"
+RESTORE = {"name": "restore", "command": "book:restore", "rank": 45}  # saving.js has the command
 MEGABYTES = {"run": 70, "analyse": 55}  # on a first visit; a test measures both
 
 
@@ -89,6 +90,7 @@ def lite_settings(pyodide: str, names: list[str]) -> dict[str, Any]:
     settings = {
         "appName": "Predicting Software Reliability",
         "exposeAppInBrowser": True,
+        "settingsOverrides": {"@jupyterlab/notebook-extension:panel": {"toolbar": [RESTORE]}},
         "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
     }
     return {"jupyter-lite-schema-version": 0, "jupyter-config-data": settings}

@@ -13,6 +13,7 @@ import editions
 import markup
 import nbformat
 import running
+import terms
 from printed import RealTables
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -39,6 +40,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("autodoc-process-docstring", list_options)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", name_the_wheel)
+    app.connect("html-page-context", rank_the_search)
     app.connect("html-page-context", colab_branch, priority=900)
     app.connect("build-finished", hand_out, priority=900)
     app.add_post_transform(RealTables)
@@ -97,6 +99,13 @@ def name_the_wheel(app: Sphinx, page: str, _: str, context: dict[str, Any], tree
     )
 
 
+def rank_the_search(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: Any) -> None:
+    """Deferred, these scripts run after Sphinx's own have loaded, and before it searches."""
+    if page == "search":
+        for script in ("terms.js", "search.js"):
+            app.add_js_file(script, loading_method="defer")
+
+
 def colab_branch(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: Any) -> None:
     """The workflow keeps a branch of the notebooks that know the repository's address."""
     old, new = app.config.html_theme_options["repository_branch"], os.environ.get("COLAB_BRANCH")
@@ -113,6 +122,7 @@ def hand_out(app: Sphinx, error: Exception | None) -> None:
     site, root = Path(app.outdir), Path(app.srcdir)
     entries = app.env.get_domain("cite").citations  # type: ignore[attr-defined]
     browser.build(site, {entry.key: entry.citation_id for entry in entries}, running.shipped(app))
+    terms.write(site)
     for path in site.glob("_sources/book/**/*.ipynb"):
         source = root / path.relative_to(site / "_sources")
         notebook = editions.standing_alone(nbformat.read(source, as_version=4))

@@ -16,13 +16,18 @@ LINK = re.compile(r"\]\(((?:reference/)?[\w-]+)\.(?:md|ipynb)(?:#([\w-]+))?\)")
 WELCOME = """
 > This copy runs in your browser, and nothing that you type or upload leaves it. Run a cell with
 > Shift+Enter, or choose **Run > Run All Cells**. Drag your own files into the list on the left.
-> Your changes are kept in this browser alone.
+> Your changes are saved as you type, in this browser alone. **Restore the original**, on the
+> toolbar, brings back the published chapter, and keeps your copy under another name.
 """
 SHIPPED = """
 > This chapter's longest fits would take many minutes here, so the next cell fetches **the results
 > that the book's build computed** for them. Any fit that you change is computed afresh. To compute
 > them all, skip that cell.
 """
+HINT = re.compile(r"^(PATH = .*?)  # .*", re.MULTILINE)  # which suits a file on a disk
+UPLOAD = """# For your own file: drag it into the list of files, and put its name in the next line,
+# as in PATH = "failures.xlsx"
+\\1"""
 USE = 'import book_results\n\nawait book_results.use("{}")'
 
 
@@ -54,6 +59,16 @@ def standing_alone(notebook: Notebook) -> Notebook:
     return notebook
 
 
+def with_answer_cells(cells: list[markup.Cell]) -> list[markup.Cell]:
+    """An empty cell follows each exercise."""
+    made = []
+    for cell in cells:
+        made.append(cell)
+        if cell.cell_type == "markdown" and (found := markup.EXERCISE.match(cell.source)):
+            made.append(new_code_cell("# Your answer", id=f"answer-{found[1]}-{found[2]}"))
+    return made
+
+
 def for_the_browser(notebook: Notebook, citations: Mapping[str, str], results: str) -> Notebook:
     """Without the checks on the prose, and with links that notebook.js leads to the built pages."""
 
@@ -70,10 +85,12 @@ def for_the_browser(notebook: Notebook, citations: Mapping[str, str], results: s
             cell.source = LINK.sub(to_the_site, cell.source)
         elif markup.tagged(cell, "hide-input", "hide-cell"):
             cell.metadata["jupyter"] = {"source_hidden": True}
+        elif markup.tagged(cell, "your-file"):
+            cell.source = HINT.sub(UPLOAD, cell.source)
     opening = [new_markdown_cell(WELCOME.strip(), id="welcome")]
     if results:
         opening.append(new_markdown_cell(SHIPPED.strip(), id="shipped"))
         opening.append(new_code_cell(USE.format(results), id="results"))
-    notebook.cells = [cells[0], *opening, *cells[1:]]
+    notebook.cells = [cells[0], *opening, *with_answer_cells(cells[1:])]
     notebook.metadata["kernelspec"] = {"name": "python", "display_name": "Python (Pyodide)"}
     return notebook

@@ -9,7 +9,6 @@ import editions
 import markup
 import nbformat
 from editions import BOOK
-from nbformat.v4 import new_code_cell
 from pybtex.database import parse_file
 from pybtex.style.formatting.plain import Style
 
@@ -17,13 +16,8 @@ SITE_ONLY = re.compile(r"\[([^\]]+)\]\((?:\.\./)+analyse/index\.html\)")
 
 
 def without_solutions(cells: list[markup.Cell]) -> list[markup.Cell]:
-    kept = []
-    for cell, in_solution in markup.with_solution_marks(cells):
-        if not in_solution:
-            kept.append(cell)
-        if cell.cell_type == "markdown" and markup.EXERCISE.match(cell.source):
-            kept.append(new_code_cell("# Your answer"))
-    return kept
+    kept = [cell for cell, in_solution in markup.with_solution_marks(cells) if not in_solution]
+    return editions.with_answer_cells(kept)
 
 
 def plain_bibliography() -> str:

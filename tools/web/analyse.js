@@ -1,6 +1,6 @@
 // The page "Analyse my file". All that comes from the file is shown through textContent.
 
-import { address, download, manifest } from "./download.js";
+import { address, download, IPAD_WARNING, isIPad, manifest } from "./download.js";
 
 const $ = (id) => document.getElementById(id);
 // A keyword as srlib's messages offer it: sep=";", skip=[3, 4] or columns={"time": "T"}.
@@ -117,6 +117,9 @@ async function run(target) {
   } catch (error) {
     say("");
     refuse(`That did not work, and your file is unchanged. ${error.message}`, false);
+    const again = Object.assign(document.createElement("button"), { textContent: "Try again" });
+    again.onclick = () => run(target);
+    $("remedies").append(again);
   }
 }
 
@@ -141,5 +144,6 @@ $("ask").onsubmit = (event) => {
   event.preventDefault();
   run($("target").value);
 };
-$("unserved").hidden = true;
+$("caution").textContent = IPAD_WARNING; // in place of the one for a page without scripts
+$("caution").hidden = !isIPad();
 $("file").disabled = $("example").disabled = false;
