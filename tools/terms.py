@@ -19,7 +19,7 @@ MOST_WORDS = 4  # anything longer in bold is a statement, and no term
 
 def article(path: Path) -> Element:
     found: Element = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").article
-    for extra in found.select(".headerlink, .section-number"):
+    for extra in found.select(".headerlink, .section-number, .exercise, .solution"):
         extra.decompose()
     return found
 

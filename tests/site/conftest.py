@@ -89,10 +89,12 @@ def with_python(browser, roots):
         (pytest.fail if os.environ.get("PYODIDE") else pytest.skip)(reason)
 
     @contextmanager
-    def opened(name):
-        with browser.new_context(viewport={"width": 1300, "height": 900}) as context:
+    def opened(name, width=1300, before=None):
+        with browser.new_context(viewport={"width": width, "height": 900}) as context:
+            if before:
+                before(context)
             page = context.new_page()
-            page.set_default_timeout(180_000)
+            page.set_default_timeout(60_000)
             page.root, page.requests = roots["served"], []
             context.on("request", lambda request: page.requests.append(request))
             page.goto(f"{page.root}/{name}")

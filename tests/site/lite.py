@@ -57,3 +57,40 @@ def python(page, code):
         }}""",
         code,
     )
+
+
+def sources(page):
+    return page.evaluate(f"{PANEL}.content.model.toJSON().cells.map(cell => cell.source)")
+
+
+def stored(page, path):
+    """The text of each cell of a notebook, as the browser has saved it."""
+    get = "path => jupyterapp.serviceManager.contents.get(path, {content: true})"
+    return ["".join(cell["source"]) for cell in page.evaluate(get, path)["content"]["cells"]]
+
+
+def type_into(page, start, text):
+    """Types at the end of the first code cell that starts so."""
+    index = [source.startswith(start) for source in sources(page)].index(True)
+    page.evaluate(
+        f"""async index => {{
+            const notebook = {PANEL}.content;
+            notebook.activeCellIndex = index;
+            await notebook.scrollToItem(index, "center");
+        }}""",
+        index,
+    )
+    page.locator(".jp-Cell.jp-mod-active .cm-content:visible").click()
+    page.keyboard.press("Control+End")
+    page.keyboard.type(text)
+
+
+def listed(page, name):
+    return page.locator(".jp-DirListing-itemText", has_text=name)
+
+
+def upload(page, name, content):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_title("Upload Files").first.click()
+    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
+    page.locator(".jp-DirListing-itemText").get_by_text(name, exact=True).wait_for()

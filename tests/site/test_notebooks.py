@@ -54,11 +54,8 @@ def test_the_download_is_as_large_as_the_button_says(notebook):
     ids=["UTF-16", "Windows-1252", "UTF-8", "in several chunks"],
 )
 def test_an_upload_arrives_whole(notebook, name, content):
-    given = {"name": name, "mimeType": "text/csv", "buffer": content}
-    with notebook.expect_file_chooser() as chooser:
-        notebook.get_by_title("Upload Files").first.click()
-    chooser.value.set_files(given)
-    notebook.locator(".jp-DirListing-itemText").get_by_text(name, exact=True).wait_for()
+    lite.upload(notebook, name, content)
+    assert f'sr.read("{name}")' in notebook.locator("#book-uploaded").inner_text()
     code = f"import srlib; d = srlib.read({name!r}); print(d.times, d.counts, *d.covariates)"
     assert lite.python(notebook, code) == "[2. 4. 7.] [9. 4. 2.] Größe\n"
 

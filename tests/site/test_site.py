@@ -67,6 +67,29 @@ def test_the_front_door_and_the_search(visit, where):
     assert where == "disk" or page.problems == []  # from a disk, excerpts cannot be fetched
 
 
+@pytest.mark.parametrize(
+    ("query", "place"),
+    [
+        ("Laplace", "01-failure-data.html#the-laplace-test"),
+        ("MTBF", "10-your-own-data.html#choose-the-clock"),
+        ("EM", "04-hierarchical-mixture.html#two-easy-problems-in-place-of-a-hard-one"),
+        ("aic", "02-growth-models.html#which-model"),
+        ("u-plot", "03-judging-forecasts.html#is-it-biased"),
+        ("maximum likelihood", "02-growth-models.html#fitting-by-maximum-likelihood"),
+        ("backtests", "03-judging-forecasts.html#the-backtest"),
+        ("elitism", "07-gene-expression.html#fitness"),
+        ("FailureData", "api.html#srlib.FailureData"),
+        ("cached_fit", "api.html#srlib.cached_fit"),
+    ],
+)
+def test_a_term_leads_first_to_the_section_that_teaches_it(visit, query, place):
+    page = visit(f"search.html?q={query}")
+    page.locator(".search-summary", has_text="found").wait_for()
+    results = page.locator("#search-results li > a")
+    assert results.first.get_attribute("href").endswith(place)
+    assert "demonstration" not in " ".join(results.all_inner_texts()).lower()
+
+
 @pytest.mark.parametrize("name", PAGES[1:12])
 def test_a_solution_unfolds_and_the_notebook_downloads(visit, name):
     page = visit(name)
