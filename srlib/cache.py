@@ -89,13 +89,24 @@ def locate(folder: Path | None, *inputs: Any) -> Path | None:
         return None
 
 
+def is_portable(path: Path) -> bool:
+    """Whether a result opens with other versions of the libraries, as a table of pandas may not."""
+    return path.is_file() and b"pandas" not in path.read_bytes()
+
+
 def read(path: Path | None) -> Any:
-    """The stored result, or None. A file that SRLIB_JOURNAL names lists those that are wanted."""
+    """The stored result, or None.
+
+    A file that SRLIB_JOURNAL names lists those that are wanted, so that they can be sent to a
+    browser. One that cannot be sent is then computed again, to list the results that it rests on.
+    """
     with suppress(OSError):
         if path is not None:
             if journal := os.environ.get("SRLIB_JOURNAL"):
                 with open(journal, "a", encoding="utf-8") as wanted:
                     wanted.write(f"{path}\n")
+                if not is_portable(path):
+                    return None
             checksum, _, body = path.read_bytes().partition(b"\n")
             return pickle.loads(body) if checksum == _digest(body).encode() else None
     return None

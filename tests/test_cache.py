@@ -4,7 +4,9 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import srlib as sr
@@ -155,3 +157,22 @@ def test_readers_never_see_half_of_a_concurrent_write(tmp_path):
     with ThreadPoolExecutor(6) as pool:
         assert all(pool.map(write_then_read, range(60)))
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_fit_to_bare_totals_is_kept(monkeypatch):
+    method, totals = sr.Wavelet(generations=3, history=[]), [0, 5, 9, 8.5, 12, 13, 15]
+    first = method.fit_totals(totals)
+    assert method.fit_totals([*totals[:-1], 20]).predict(8) != first.predict(8)
+    monkeypatch.setattr(sr.Wavelet, "_train", None)
+    assert method.fit_totals(totals).predict(8) == first.predict(8)
+
+
+def test_a_journal_lists_what_a_result_rests_on_if_a_browser_cannot_open_it(tmp_path, monkeypatch):
+    def table():
+        return pd.Series(cache.remembered(lambda: [1, 2], "inner"))
+
+    cache.remembered(table, "outer")
+    monkeypatch.setenv("SRLIB_JOURNAL", str(journal := tmp_path / "journal"))
+    cache.remembered(table, "outer")
+    listed = map(Path, journal.read_text().splitlines())
+    assert [cache.read(path) for path in listed if cache.is_portable(path)] == [[1, 2]]

@@ -37,9 +37,8 @@ def ship(results: set[Path], target: Path) -> None:
     target.parent.mkdir(exist_ok=True)
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.comment = cache.FINGERPRINT.encode()
-        for path in sorted(results):
-            if path.is_file() and b"pandas" not in path.read_bytes():  # which suits one version
-                archive.write(path, path.name)
+        for path in sorted(filter(cache.is_portable, results)):
+            archive.write(path, path.name)
 
 
 def run(app: Sphinx, path: Path) -> None:

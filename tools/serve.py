@@ -25,6 +25,10 @@ class SiteHandler(SimpleHTTPRequestHandler):
         ".svg": "image/svg+xml",
     }
 
+    def handle(self) -> None:
+        with suppress(ConnectionError):  # a browser may drop a download
+            super().handle()
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,7 +1,7 @@
 """What methods share: how one is fitted, what it asks of a record, and its finished projects."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from functools import lru_cache
 from inspect import signature
@@ -17,6 +17,7 @@ from srlib.growth.fitting import too_little
 from srlib.scoring.protocol import Forecast
 
 Label = TypeVar("Label")
+Fitted = TypeVar("Fitted")
 
 
 class Forecaster(Protocol):
@@ -40,20 +41,24 @@ def cached_fit(method: Forecaster, train: FailureData, horizon: float | None = N
     >>> float(sr.cached_fit(sr.Flat(), sr.load("sys1")).predict(1e5))
     136.0
     """
-    return _repeated(*_noted_fit(method, train, horizon))
+    return repeat_warnings(*_noted_fit(method, train, horizon))
 
 
 def _noted_fit(method: Any, train: FailureData, horizon: float | None = None) -> tuple[Any, ...]:
+    return cache_with_warnings(lambda: fit_any(method, train, horizon), method, train, horizon)
+
+
+def cache_with_warnings(fit: Callable[[], Any], *inputs: Any) -> tuple[Any, ...]:
     """The forecast and its warnings, which would not outlast the cache or leave a worker."""
 
-    def fit() -> tuple[Any, ...]:
+    def noted() -> tuple[Any, ...]:
         with warnings.catch_warnings(record=True, action="always") as caught:
-            return fit_any(method, train, horizon), *(note.message for note in caught)
+            return fit(), *(note.message for note in caught)
 
-    return cache.remembered(fit, method, train, horizon)
+    return cache.remembered(noted, *inputs)
 
 
-def _repeated(forecast: Forecast, *notes: Warning) -> Forecast:
+def repeat_warnings(forecast: Fitted, *notes: Warning) -> Fitted:
     for note in notes:
         warnings.warn(note, stacklevel=3)
     return forecast
@@ -74,7 +79,7 @@ def cached_fits(jobs: Mapping[Label, tuple[Any, ...]], n_jobs: int = -1) -> dict
         if not (isinstance(job, tuple | list) and len(job) in (2, 3) and hasattr(job[0], "fit")):
             raise TypeError(f"Job {label!r} must be (method, data) or (method, data, horizon).")
     fits = Parallel(n_jobs)(delayed(_noted_fit)(*job) for job in jobs.values())
-    return {label: _repeated(*noted) for label, noted in zip(jobs, fits, strict=True)}
+    return {label: repeat_warnings(*noted) for label, noted in zip(jobs, fits, strict=True)}
 
 
 def require_observations(name: str, train: FailureData, least: int) -> None:

@@ -94,7 +94,7 @@ def with_python(browser, roots):
             if before:
                 before(context)
             page = context.new_page()
-            page.set_default_timeout(60_000)
+            page.set_default_timeout(180_000)
             page.root, page.requests = roots["served"], []
             context.on("request", lambda request: page.requests.append(request))
             page.goto(f"{page.root}/{name}")

@@ -1,7 +1,8 @@
-"""Run by the browser's kernel as it starts, to quieten notices that mean nothing there."""
+"""Run by the browser's kernel as it starts, while the reader is still on the first paragraph."""
 
 
 def _quieten() -> None:
+    """These notices mean nothing in a browser."""
     import logging
     import warnings
 
@@ -13,4 +14,13 @@ def _quieten() -> None:
         import joblib  # noqa: F401
 
 
+def _warm_up() -> None:
+    """Every chapter imports these, which takes several seconds here."""
+    import matplotlib.figure  # noqa: F401
+    import scipy.stats  # noqa: F401
+
+    import srlib  # noqa: F401
+
+
 _quieten()
+_warm_up()

@@ -17,7 +17,13 @@ from numpy.typing import ArrayLike
 from srlib import checks
 from srlib.checks import Array, Checked, DataError, FitError, non_negative
 from srlib.data.failure_data import FailureData
-from srlib.methods.base import History, other_projects, require_observations
+from srlib.methods.base import (
+    History,
+    cache_with_warnings,
+    other_projects,
+    repeat_warnings,
+    require_observations,
+)
 from srlib.rounding import round_mantissa
 
 MOST_DILATION = 20  # far beyond any use; it keeps a wandering 2^d from overflowing
@@ -283,14 +289,21 @@ class Wavelet(Checked):
         """Train on bare totals at times 0, 1, 2, ..., which may be fractional and may fall.
 
         With `corrected`, each row is a pair. They are used as they are, whatever `periods` says.
-        They name no system, so nothing is left out of the history.
+        They name no system, so nothing is left out of the history. `cached_fit` cannot take them,
+        so the result is kept in the same cache from here.
         """
         rows = non_negative("totals", totals)
         if rows.ndim == 0 or rows.shape[1:] != ((2,) if self.corrected else ()):
             wanted = "pairs, detected and corrected" if self.corrected else "numbers"
             raise DataError(f"totals must be a sequence of {wanted}, not of shape {rows.shape}.")
         columns = rows if self.corrected else rows[:, None]
-        return self._train(columns, 1.0, horizon, other_projects(self.history, None))
+
+        def train() -> WaveletForecast:
+            return self._train(columns, 1.0, horizon, other_projects(self.history, None))
+
+        forecast: WaveletForecast
+        forecast, *notes = cache_with_warnings(train, self, columns, horizon)
+        return repeat_warnings(forecast, *notes)
 
     def _train(
         self, totals: Array, period: float, horizon: float | None, others: list[FailureData]
