@@ -82,11 +82,15 @@ def visit(browser, roots):
 
 
 @pytest.fixture(scope="module")
-def with_python(browser, roots):
-    """Opens a page in a new profile. Its `requests` are all that the profile makes."""
+def pyodide():
     if not (SITE / "pyodide").is_dir():
         reason = "Running Python in the browser needs a local Pyodide: make test PYODIDE=folder."
         (pytest.fail if os.environ.get("PYODIDE") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="module")
+def with_python(pyodide, browser, roots):
+    """Opens a page in a new profile. Its `requests` are all that the profile makes."""
 
     @contextmanager
     def opened(name, width=1300, before=None):

@@ -4,6 +4,9 @@ import time
 
 PANEL = "window.jupyterapp?.shell.currentWidget"
 CELLS = f"{PANEL}.content.model.toJSON().cells.filter(cell => cell.cell_type == 'code')"
+SAVED = (
+    "dispatchEvent(new Event('beforeunload', {cancelable: true}))"  # so leaving needs no warning
+)
 
 
 def started(page):

@@ -9,7 +9,6 @@ from playwright.sync_api import expect
 
 GROWTH, OWN_DATA = "02-growth-models.ipynb", "10-your-own-data.ipynb"
 RUN, ANALYSE = "run/lab/index.html?path=", "analyse/index.html"
-WARNS = "!dispatchEvent(new Event('beforeunload', {cancelable: true}))"
 AN_IPAD = """for (const [name, value] of [["platform", "MacIntel"], ["maxTouchPoints", 5]])
     Object.defineProperty(navigator, name, {value})"""
 
@@ -22,7 +21,7 @@ def opened(page, name):
 
 
 def saved(page):
-    page.wait_for_function(f"!({WARNS})", timeout=10_000, polling=100)
+    page.wait_for_function(lite.SAVED, timeout=10_000, polling=100)
 
 
 def has(cells, text):
@@ -38,7 +37,7 @@ def chapter(with_python):
 def test_an_edit_survives_a_reload_and_only_a_pending_save_warns(chapter):
     saved(chapter)
     lite.type_into(chapter, "import", "\nmine = 42")
-    assert chapter.evaluate(WARNS)
+    assert not chapter.evaluate(lite.SAVED)
     chapter.keyboard.press("Shift+Enter")
     chapter.wait_for_function(f"{lite.CELLS}.some(cell => cell.execution_count)")
     saved(chapter)
