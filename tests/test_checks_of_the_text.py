@@ -10,6 +10,7 @@ from pathlib import Path
 import markup
 import nbformat
 import pytest
+from IPython.core.inputtransformer2 import TransformerManager
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
@@ -20,7 +21,8 @@ each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path
 
 
 def asserts(cells):
-    code = (ast.parse(cell.source) for cell in cells if cell.cell_type == "code")
+    python = TransformerManager().transform_cell  # without IPython's magics
+    code = (ast.parse(python(cell.source)) for cell in cells if cell.cell_type == "code")
     return [node for tree in code for node in ast.walk(tree) if isinstance(node, ast.Assert)]
 
 

@@ -14,11 +14,12 @@
     return [...exact, ...within].map((t) => [t.page, t.title, t.anchor, null, 100, t.page]);
   }
 
-  // Only the result for a name in the code has a description. It must have a word of the query.
+  // Only the result for a name in the code has a description. It must have the query's words.
   function isRelevant([, title, , description], query) {
     const parts = (text) => stems(text.replace(/([a-z])([A-Z])/g, "$1 $2").replaceAll("_", " "));
-    const name = [...stems(title), ...parts(title)];
-    return !description || [...stems(query), ...parts(query)].some((word) => name.includes(word));
+    const name = ["sr", ...stems(title), ...parts(title)];
+    const isInName = (words) => words.every((word) => name.includes(word));
+    return !description || isInName(stems(query)) || isInName(parts(query));
   }
 
   const search = Search._performSearch; // whose best result comes last

@@ -22,9 +22,13 @@ def command(page, name, **arguments):
     )
 
 
-def run_all(page, most=900):
-    """Each code cell with its outputs, once the last has run or one has failed; and its seconds."""
+def run_all(page):
     command(page, "notebook:run-all-cells")
+    return finished(page)
+
+
+def finished(page, most=900):
+    """Each code cell with its outputs, once the last has run or one has failed; and its seconds."""
     count = f"""() => {{
         const cells = {PANEL}.content.widgets.map(w => w.model).filter(m => m.type == 'code');
         const done = cells.filter(m => m.executionCount);

@@ -11,7 +11,7 @@ import pytest
 
 SITE = Path(__file__).resolve().parents[2] / "_build" / "html"
 NAMES = sorted(path.stem for path in SITE.parents[1].glob("book/[0-9]*.ipynb"))
-USUAL = [name for name in NAMES if name[:2] in ("01", "04", "10")]
+USUAL = ["04-hierarchical-mixture"]  # other tests run chapters 2 and 10
 LOG = "Woche;Fehler;Größe\n2;9;5\n4;4;3\n7;2;4\n"
 
 

@@ -71,15 +71,15 @@ def test_the_front_door_and_the_search(visit, where):
     ("query", "place"),
     [
         ("Laplace", "01-failure-data.html#the-laplace-test"),
-        ("MTBF", "10-your-own-data.html#choose-the-clock"),
+        ("MTBF", "10-your-own-data.html#the-target"),
         ("EM", "04-hierarchical-mixture.html#two-easy-problems-in-place-of-a-hard-one"),
         ("aic", "02-growth-models.html#which-model"),
         ("u-plot", "03-judging-forecasts.html#is-it-biased"),
         ("maximum likelihood", "02-growth-models.html#fitting-by-maximum-likelihood"),
         ("backtests", "03-judging-forecasts.html#the-backtest"),
         ("elitism", "07-gene-expression.html#fitness"),
-        ("FailureData", "api.html#srlib.FailureData"),
-        ("cached_fit", "api.html#srlib.cached_fit"),
+        ("FailureData", "docstrings.html#srlib.FailureData"),
+        ("cached_fit", "docstrings.html#srlib.cached_fit"),
     ],
 )
 def test_a_term_leads_first_to_the_section_that_teaches_it(visit, query, place):

@@ -78,6 +78,7 @@ def test_a_report_opens_and_a_wrong_path_is_shown_with_nothing_left_of_the_last_
         lite.upload(page, "my log.csv", b"Failures\n30\n24\n19\n12\n9\n5\n3\n2\n1\n0\n1\n0\n")
         assert 'PATH = "my log.csv"' in page.locator("#book-uploaded").inner_text()
         page.get_by_role("button", name="Do that for me").click()
+        assert lite.complaints(lite.finished(page)[0]) == []
         lite.listed(page, "report.html").dblclick()
         report = page.frame_locator(".jp-HTMLViewer iframe")
         assert "my log" in report.locator("h1").inner_text()
@@ -115,6 +116,7 @@ def test_a_download_that_fails_says_why_and_can_be_tried_again(with_python, name
 def test_a_narrow_screen_shows_the_chapter(with_python):
     with with_python(RUN + GROWTH, width=390) as page:
         expect(opened(page, GROWTH).locator(".jp-Notebook h1")).to_be_in_viewport(timeout=60_000)
+        page.wait_for_timeout(2000)  # JupyterLite opens the list late
         expect(page.locator(".jp-DirListing")).to_be_hidden()
         assert page.locator(".jp-Notebook p").first.bounding_box()["width"] > 280
 

@@ -32,12 +32,26 @@ function keepTheNotebookInTheAddress(app) {
   }, 250);
 }
 
+// On a narrow screen the list of files leaves no room, so it shows only when the reader asks.
+// JupyterLite opens it at some moment of its start, which is why we keep closing it until then.
+function makeRoomOnANarrowScreen(app) {
+  const close = () => NARROW.matches && !app.shell.leftCollapsed && app.shell.collapseLeft();
+  const timer = setInterval(close, 100);
+  for (const event of ["pointerdown", "keydown"]) {
+    addEventListener(event, () => clearInterval(timer), { once: true, capture: true });
+  }
+  app.shell.currentChanged.connect(close);
+  NARROW.addEventListener("change", close);
+  if (NARROW.matches && app.shell.isSideTabBarVisible("right")) {
+    app.shell.toggleSideTabBarVisibility("right");
+  }
+}
+
 function followDocuments(app, editions) {
   const seen = new WeakSet();
   function follow() {
     const panel = app.shell.currentWidget;
     if (!panel?.context) return;
-    if (NARROW.matches) app.shell.collapseLeft(); // the list of files would fill the screen
     saving.saveAsItChanges(panel.context, app.serviceManager.contents);
     if (!panel.sessionContext) return;
     saving.offerNewEdition(app, panel, editions);
@@ -60,6 +74,7 @@ async function attach(editions) {
   runs.offerRestart(app);
   leadLinksToTheBook();
   await app.restored;
+  makeRoomOnANarrowScreen(app);
   runs.showWaits(app);
   keepTheNotebookInTheAddress(app);
   followDocuments(app, editions);

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 
 import numpy as np
 import pytest
@@ -11,10 +12,20 @@ from hypothesis import strategies as st
 import srlib as sr
 from srlib.methods.gep import genes as operators
 from srlib.methods.gep.chromosome import from_codes
-from srlib.methods.gep.genes import Alphabet, X, evaluate
+from srlib.methods.gep.genes import KEPT_BITS, Alphabet, X, evaluate
+
+
+def rounded(value):
+    """As the search rounds a power: to KEPT_BITS binary places, with a half going up."""
+    if abs(value) < sys.float_info.min:
+        return value
+    fraction, exponent = math.frexp(value)
+    steps = math.floor(abs(fraction) * 2 ** (KEPT_BITS + 1) + 0.5)
+    return math.copysign(math.ldexp(steps, exponent - KEPT_BITS - 1), value)
+
 
 PLAIN = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-PLAIN |= {"^": math.pow, "exp": math.exp}
+PLAIN |= {"^": lambda a, b: rounded(math.pow(a, b)), "exp": lambda a: rounded(math.exp(a))}
 
 
 @st.composite
