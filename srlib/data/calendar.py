@@ -5,7 +5,7 @@ Here a `day` is a moment, in days since the start of 1970, as a clock on the wal
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -153,3 +153,8 @@ def index_dates(values: object) -> tuple[Array, bool] | None:
         )
     days = (stamps.tz_localize(None) - EPOCH) / timedelta(1)
     return days.to_numpy(), isinstance(index, pd.PeriodIndex)
+
+
+def today() -> date:
+    """The later of the local date and UTC's, since a record's days may be cut in either."""
+    return max(date.today(), datetime.now(UTC).date())

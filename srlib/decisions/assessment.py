@@ -198,7 +198,9 @@ class Assessment(Analysis):
     @cached_property
     def doubts(self) -> dict[str, str]:
         """By kind, whatever could make the bound too high, and how to settle it."""
-        of_the_file = self.data.reading.doubts if self.data.reading else {}
+        of_the_file = dict(self.data.reading.doubts) if self.data.reading else {}
+        if self.tested_throughout:
+            of_the_file.pop("effort missing", None)
         offset = self.start if self._start_given else 0
         settled = self.tested_throughout, bool(self._test_unit)
         return of_the_file | find_doubts(self._record, offset, *settled)

@@ -4,11 +4,12 @@ Each function gives a sentence that names its doubt and says how to settle it, o
 The doubts that only a file can show are found by the reader, and come with the record.
 """
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import time, timedelta
 
 import numpy as np
 
 from srlib.checks import Array
+from srlib.data.calendar import today
 from srlib.data.failure_data import FailureData
 from srlib.decisions.effort import full_effort_rate, list_effort
 from srlib.decisions.periods import reference_period, week_length
@@ -36,19 +37,16 @@ def find_doubts(
             "No test effort is recorded in this time, so it shows nothing. If the effort is just "
             "not filled in, fill it in or remove its column."
         )
-    elif efforts and not target_in_effort:
-        stopped = (doubt_effort(data, offset, *column) for column in efforts.items())
+    elif efforts:
+        # A target in testing time is on the first column's clock, which then has no idle time.
+        columns = list(efforts.items())[1 if target_in_effort else 0 :]
+        stopped = (doubt_effort(data, offset, *column) for column in columns)
         found["testing stopped"] = next(filter(None, stopped), "")
     if not (efforts or tested_throughout or found["future"]):
         found["period begun"] = doubt_last_week(data)
         found["weekend"] = doubt_weekend(data, offset)
         found["sudden fall"] = doubt_fall(data, offset)
     return {kind: text for kind, text in found.items() if text}
-
-
-def today() -> date:
-    """The later of the local date and UTC's, since a record's days may be cut in either."""
-    return max(date.today(), datetime.now(UTC).date())
 
 
 def _until(data: FailureData, offset: float, t: float) -> str:
@@ -128,11 +126,14 @@ def doubt_effort(data: FailureData, offset: float, heading: str, effort: Array) 
     stop = float(data.times[last])
     if data.end - stop < 0.99 * reference_period(data):
         return ""
-    # To end the record earlier must not hide a failure.
-    cut = "" if data.counts[last + 1 :].any() else f"give {_until(data, offset, stop)}, or "
+    remedies = ["Test further"]
+    if not data.counts[last + 1 :].any():  # to end the record earlier must not hide a failure
+        remedies.append(f"give {_until(data, offset, stop)}")
+    if heading == next(iter(list_effort(data))):
+        remedies.append("set the target in testing time")
     return (
         f"The column {heading!r} shows that testing stopped {_when(data, offset, stop)}, so "
-        f"the quiet since then shows little. Test further, or {cut}set the target in testing time."
+        f"the quiet since then shows little. {', or '.join(remedies)}."
     )
 
 

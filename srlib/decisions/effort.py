@@ -7,22 +7,16 @@ import numpy as np
 from srlib.checks import Array
 from srlib.data.calendar import SECONDS, UNITS
 from srlib.data.failure_data import FailureData, locate_cut
+from srlib.data.testing import measures_testing
 from srlib.decisions.periods import reference_period
 
-_TESTING = re.compile(
-    r"tests|test.?(case|run|script|exec|time|f.lle|l.ufe)|tested|testers|executed|executions"
-    r"|\bruns\b|sessions|effort|hours|pruebas|ausgef|durchgef",
-    re.I,
-)
-_NOT_TESTING = re.compile(
-    r"fail|bug|defect|fault|pass|block|cover|rate|%|percent|plan|remain|open|writ|fix|late", re.I
-)
-_COUNTS_THINGS = re.compile(r"tests|cases|runs?\b|testers|executed|staff|sessions", re.I)
+_COUNTS_THINGS = re.compile(r"tests\b|cases|runs?\b|testers|executed|staff|sessions", re.I)
 _TARGET = re.compile(
     r"(?P<number>\d*\.?\d+) ?(?:(?:test|testing|cpu|execution|effort)[ -](?P<unit>\w+)"
     r"|(?P<leading>\w+) of (?:test|testing|effort|test effort|execution)(?: time)?|tests)"
 )
 MIN_PERIODS_FOR_RATE = 4
+MAX_FIRST_STEP = 5  # times the mean step, with which a running total can start
 
 
 def list_effort(data: FailureData) -> dict[str, Array]:
@@ -33,11 +27,20 @@ def list_effort(data: FailureData) -> dict[str, Array]:
         found[headings.get("effort") or headings.get("cumulative_effort", "effort")] = data.effort
     for name, values in data.covariates.items():
         measured = values.min() >= 0 and np.ptp(values) > 0  # and not, say, the size of the suite
-        if measured and _TESTING.search(name) and not _NOT_TESTING.search(name):
-            steps = np.diff(values)
-            is_cumulative = (steps >= 0).all() and (steps > 0).sum() >= 3
-            found.setdefault(name, values if is_cumulative else np.cumsum(values))
+        if measured and measures_testing(name):
+            found.setdefault(name, values if _is_running_total(values) else np.cumsum(values))
     return found
+
+
+def _is_running_total(values: Array) -> bool:
+    """An amount for each period can also keep rising, but by steps that are small beside it.
+
+    A column that ends level is taken for a total even so, since that would mean a stop in testing.
+    """
+    steps = np.diff(values)
+    if (steps < 0).any() or (steps > 0).sum() < 3:
+        return False
+    return bool(values[0] <= MAX_FIRST_STEP * steps[steps > 0].mean() or not steps[-3:].any())
 
 
 def full_effort_rate(data: FailureData, effort: Array) -> float:
@@ -82,5 +85,5 @@ def convert_to_effort(amount: float, unit: str, heading: str) -> float:
         return amount * SECONDS[unit] / SECONDS[own]
     raise ValueError(
         f"target_mtbf is in {unit}s of testing, but the effort is {heading!r}. "
-        f'Give it in that column\'s unit, as in "{amount:g} effort units".'
+        "Convert it to that column's unit, and give that number of effort units."
     )

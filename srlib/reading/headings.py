@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from srlib.data.calendar import UNITS
+from srlib.data.testing import measures_testing
 from srlib.reading.cells import fold
 
 
@@ -99,7 +100,8 @@ def meaning(heading: str) -> Meaning:
             return exact._replace(unit=unit)
     topic, running = _topic(said, unit or "".join(units[:1])), None
     if present & _RUNNING or re.search("to date|since start", phrase):
-        topic, running = "failures" if topic == "number" else topic or "running", True
+        topic = topic or ("effort" if measures_testing(heading) else "running")
+        topic, running = "failures" if topic == "number" else topic, True
     elif present & (_STEP | LENGTH | _EACH | {"new"}) or re.search("since (last|prev)", phrase):
         running = False
     return Meaning(topic, running, unit, present <= _KNOWN)

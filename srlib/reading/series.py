@@ -11,6 +11,7 @@ from srlib.checks import Array, DataError
 from srlib.data.calendar import SECONDS, UNITS
 from srlib.data.failure_data import FailureData
 from srlib.reading.cells import is_number, marks, number, reads_both_ways
+from srlib.reading.doubts import doubt_planned_rows, doubt_unused_effort
 from srlib.reading.headings import FAILURES, GRADES, KINDS, REMARKS
 from srlib.reading.roles import COUNTS, FLAGS, PAIRS, stated
 from srlib.reading.rows import dated_periods
@@ -84,6 +85,8 @@ def _numbers(role: str, column: Column, unit: str) -> tuple[Array, str]:
     values, own = column.measure(unit)
     needed = role in (*PAIRS["time"], *COUNTS)
     remedy = "Correct it, or give " + ("skip=[]." if needed else f'columns={{"{role}": None}}.')
+    if role == "effort":
+        remedy = f"A period without testing has 0. {remedy}"
     column.refuse([not cell for cell in column.cells], f"every row needs a value. {remedy}")
     other_mark = any(marks(column.cells[i]) for i in np.flatnonzero(np.isnan(values)))
     hint = f" with the decimal mark {column.mark!r} (see decimal=)" if other_mark else ""
@@ -192,6 +195,9 @@ def from_series(table: Table, roles: Roles, options: Options) -> FailureData:
     found = measures(table, roles, options)
     totals = {t: total for t in PAIRS if (total := running(t, roles, found)) is not None}
     exact = options.kind in ("intervals", "times")
+    if "failures" in totals and not exact:
+        doubt_planned_rows(table, roles, np.diff(totals["failures"], prepend=0))
+        doubt_unused_effort(table, roles)
     if "date" in roles and not exact:
         totals["time"], unit, calendar = dated_periods(table, roles["date"], options)
         return replace(_counts(table, roles, totals, None), unit=unit, calendar=calendar)

@@ -12,6 +12,7 @@ import verdict
 
 import srlib as sr
 from srlib.decisions import doubts
+from srlib.reading import doubts as file_doubts
 from srlib.report.command import parse_keywords
 
 counts = sr.FailureData.from_counts
@@ -23,7 +24,8 @@ EASY = "1 min"  # any of these records meets it, so only a doubt can stand in it
 
 @pytest.fixture(autouse=True)
 def fixed_day(monkeypatch):
-    monkeypatch.setattr(doubts, "today", lambda: TODAY)
+    for module in (doubts, file_doubts):
+        monkeypatch.setattr(module, "today", lambda: TODAY)
 
 
 def weekly(found, last="2026-06-14", heading="Week ending", **columns):
@@ -56,7 +58,7 @@ def judge(table, target, *remedies, **options):
 
 
 def offered(text):
-    return re.findall(r'\b[a-z_]+=(?:"[^"]*"|True|[\d.]*\d)', text)
+    return re.findall(r'\b[a-z_]+=(?:"[^"]*"|True|[\d.]*\d|\[.*?\])', text)
 
 
 def test_a_week_off_is_no_reason_to_ship_even_if_one_says_that_there_was_none():
@@ -81,6 +83,11 @@ def test_a_week_off_is_no_reason_to_ship_even_if_one_says_that_there_was_none():
         (export(READY, Status=["Closed", "Closed", "Open"]), {"end": "2025-05-25"}),
         (export(READY), {"end": "2025-05-25", "kind": "intervals"}),
         (export(READY), {}),
+        (weekly(READY, Week=range(1, 21)), {}),
+        (weekly(READY, **{"Tests run": range(400, 460, 3)}), {}),
+        (weekly(READY, **{"Tests run": [300, "n/a", *[300, 280] * 9]}), {}),
+        (weekly(READY, Retests=READY, **{"Tests added": READY}), {}),
+        (export(READY, Status=["Done", "Done", "In Review"]), {"end": "2025-05-25"}),
     ],
     ids=[
         "weekly",
@@ -91,6 +98,11 @@ def test_a_week_off_is_no_reason_to_ship_even_if_one_says_that_there_was_none():
         "export",
         "exact",
         "export to its last bug",
+        "numbered and dated",
+        "more tests each week",
+        "an early gap in the tests",
+        "columns that are no effort",
+        "some in review",
     ],
 )
 def test_a_ready_product_ships_with_no_questions(table, options):
@@ -161,6 +173,63 @@ CASES = {
         {},
         "testing stopped",
         [],
+    ),
+    "planned weeks with numbers": (
+        weekly(BUSY + [0] * 8, "2026-08-09", Week=range(1, 21)),
+        {},
+        "future",
+        [False],
+    ),
+    "tests left blank": (
+        weekly(READY, **{"Tests run": [310, 290] * 6 + [""] * 8}),
+        {},
+        "effort missing",
+        [True],
+    ),
+    "a gap, and then no tests": (
+        weekly(READY, **{"Tests run": [310, "n/a"] + [300] * 10 + [0] * 8}),
+        {},
+        "effort missing",
+        [True],
+    ),
+    "blank hours set aside": (
+        weekly(READY, Hours=[40] * 12 + [""] * 8),
+        {"columns": {"effort": None}},
+        "effort missing",
+        [True],
+    ),
+    **{
+        f"{heading} stall": (
+            weekly(BUSY + [0] * 8, **{heading: np.cumsum([300] * 12 + [0] * 8)}),
+            {},
+            "testing stopped",
+            [False],
+        )
+        for heading in ["Cumulative tests", "Tests run to date", "Km driven", "Passed"]
+    },
+    "resolved but not closed": (
+        export(BUSY, State=["New", "Active", "Resolved"], **{"Closed Date": ""}),
+        {},
+        "only open",
+        [True],
+    ),
+    "one reopened": (
+        export(BUSY, Status=["Open", "Reopened"], Resolution=["", "Fixed"]),
+        {},
+        "only open",
+        [True],
+    ),
+    "unknown ways to resolve": (
+        export(BUSY, Status=["Erledigt", "Abgewiesen"]),
+        {},
+        "only resolved",
+        [True],
+    ),
+    "a misdated bug among few": (
+        joined(export([8] * 12), export([1], "2025-04-18")),
+        {},
+        "stray date",
+        [False, False],
     ),
     "a misdated bug": (STRAY, {}, "stray date", [False, False]),
     "only open": (export(BUSY, Status=["Open", "In Progress"]), {}, "only open", [True]),
@@ -255,3 +324,9 @@ def test_smooth_growth_is_seldom_questioned_and_a_stop_nearly_always():
     assert max(verdict.questioned(means, 100) for means in [*smooth, 30 * 0.7 ** weeks[:20]]) <= 10
     for rate, length in verdict.STEADY:
         assert verdict.questioned(np.r_[np.full(length, rate), np.zeros(6)], 100) >= 95
+
+
+def test_a_target_in_hours_does_not_hide_that_no_tests_were_run_in_them():
+    table = weekly(BUSY + [0] * 8, Hours=40, **{"Tests run": [310, 290] * 6 + [0] * 8})
+    assert "testing time" not in judge(table, "24 h").doubts["testing stopped"]
+    assert judge(table, "10 test hours").verdict == "no promise"

@@ -3,6 +3,7 @@
 Equation numbers are those of Zhang and Xiao (2012), and the defaults are their Table 2.
 """
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
@@ -116,14 +117,22 @@ class FormulaForecast(Evolved):
 
     @property
     def mtbf(self) -> float:
-        """From the last failure seen to the next one predicted, as in the paper's section 3.1."""
+        """From the last failure seen to the next one predicted, as in the paper's section 3.1.
+
+        A formula that runs below the data puts that failure in the past. The wait is then the
+        formula's own step from one failure to the next, with a warning.
+        """
         last = float(self.data.times[self.data.counts > 0][-1])
-        if (predicted := self.next_failure) <= last:
-            raise FitError(
-                f"The formula puts the next failure at {predicted:.6g}, "
-                f"which is not after the last one, at {last:.6g}."
-            )
-        return predicted - last
+        if (predicted := self.next_failure) > last:
+            return predicted - last
+        problem = (
+            f"The formula puts the next failure at {predicted:.6g}, "
+            f"which is not after the last one, at {last:.6g}."
+        )
+        if not 0 < (step := predicted - float(self.time_of(self.data.failures))) < np.inf:
+            raise FitError(f"{problem} Nor does it rise there.")
+        warnings.warn(f"{problem} Its own step is taken for the MTBF.", stacklevel=2)
+        return step
 
     @property
     def failure_rate(self) -> float:

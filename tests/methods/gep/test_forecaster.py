@@ -126,7 +126,9 @@ def test_a_formula_with_no_answer_says_so():
     with pytest.raises(sr.FitError, match="gets no further than 8.99"):
         forecast("- 9 / 1 x 1 1").predict(10)
     with pytest.raises(sr.FitError, match="not after the last one"):
-        forecast("+ x x").reliability(1)
+        forecast("- 2 x").reliability(1)
+    with pytest.warns(UserWarning, match="Its own step is taken"):
+        assert forecast("+ x x").mtbf == 2
     with pytest.raises(sr.FitError, match="breaks down at failure 4"):
         forecast("/ 1 - 4 x 1 1").reliability(1)
 
