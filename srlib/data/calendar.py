@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from srlib.checks import Array, DataError
+from srlib.notes import Note, to
 
 _SPELLINGS = {
     "microsecond": "us \u03bcs microseconds",
@@ -67,10 +68,10 @@ class Calendar:
     @classmethod
     def of(cls, origin: float, unit: str) -> "Calendar":
         if (known := UNITS.get(unit.lower())) is None:
-            raise DataError(
-                f'Dates cannot be converted to the unit {unit!r}. Give unit="day", or another '
-                "unit from seconds to years."
+            problem = (
+                f"Dates cannot be converted to the unit {unit!r}, only to seconds up to years."
             )
+            raise DataError(Note(problem, to("measure in days", unit="day")))
         return cls(float(origin), 0 if known == "month" else SECONDS[known] / DAY)
 
     def times(self, days: ArrayLike) -> Array:

@@ -21,7 +21,16 @@ from srlib.checks import (
     require_non_negative,
     require_whole,
 )
+from srlib.data.bugs import BugList
 from srlib.data.calendar import Calendar, index_dates, period_ends
+from srlib.notes import Doubt, Note, in_plain_words
+
+# The reasons for skipping a line that name a keyword, as they are put to those who use none.
+PLAIN_REASONS = {
+    "skip=": "left out by you",
+    "keep=": "not chosen",
+    "outside start= and end=": "outside the dates of testing",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,25 +43,36 @@ class Reading:
     columns: dict[str, str]  # the heading that plays each role
     unused: tuple[str, ...] = ()
     skipped: dict[int, str] = field(default_factory=dict)  # the reason, by line number
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     first_day: date | None = None  # where the file has dates: time 0 is the start of this day
     # By kind, whatever in the file could make its quiet time seem longer than it was.
-    doubts: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, Doubt] = field(default_factory=dict)
+    bugs: BugList | None = field(default=None, compare=False)  # if each row is a dated bug
 
     def __repr__(self) -> str:
+        return self.describe()
+
+    def describe(self, plain: bool = False) -> str:
+        """All of it in a few lines. With `plain`, they name no keyword."""
         kind = "exact failure times" if self.kind == "intervals" else "counts"
         by_reason: dict[str, list[int]] = {}
         for line, reason in sorted(self.skipped.items()):
+            reason = PLAIN_REASONS.get(reason, reason) if plain else reason
             by_reason.setdefault(reason, []).append(line)
         facts = {
-            "unit": self.unit or "not stated (give unit=)",
-            "columns": ", ".join(f"{role} = {name!r}" for role, name in self.columns.items()),
+            "unit": self.unit or "not stated" + ("" if plain else " (give unit=)"),
+            "columns": ", ".join(
+                f"{role} is {name!r}" if plain else f"{role} = {name!r}"
+                for role, name in self.columns.items()
+            ),
             "not used": some([repr(name) for name in self.unused]),
             "lines skipped": "; ".join(f"{some(_runs(v))} ({k})" for k, v in by_reason.items()),
         }
         lines = [f"{name}: {text}" for name, text in facts.items() if text]
-        doubts = [f"Doubt: {text}" for text in self.doubts.values()]
-        return "\n  ".join([f"Read {self.source} as {kind}", *lines, *self.notes, *doubts])
+        word = in_plain_words if plain else str
+        lines += map(word, self.notes)
+        lines += [f"Doubt: {word(doubt)}" for doubt in self.doubts.values()]
+        return "\n  ".join([f"Read {self.source} as {kind}", *lines])
 
 
 def some(items: list[str], most: int = 8) -> str:

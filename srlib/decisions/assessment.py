@@ -1,7 +1,7 @@
 """From a record to the verdict. The report, the command and the page all show this one."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -30,6 +30,7 @@ from srlib.decisions.effort import (
 )
 from srlib.decisions.periods import extend_quietly, reference_period, truncate, week_length
 from srlib.decisions.spans import Span, in_words, is_date, to_span, to_time
+from srlib.notes import Doubt
 
 COSTS = ("test_cost", "fix_cost", "field_cost", "life")
 POORLY_KEPT = 2  # times the calendar's dispersion, beyond which the effort is not trusted
@@ -196,7 +197,7 @@ class Assessment(Analysis):
         return min(self.bound.mtbf, self._by_effort.bound.mtbf / self._effort_rate)
 
     @cached_property
-    def doubts(self) -> dict[str, str]:
+    def doubts(self) -> dict[str, Doubt]:
         """By kind, whatever could make the bound too high, and how to settle it."""
         of_the_file = dict(self.data.reading.doubts) if self.data.reading else {}
         if self.tested_throughout:
@@ -229,7 +230,10 @@ class Assessment(Analysis):
     @property
     def reason(self) -> str:
         """The verdict in sentences, with any doubts."""
-        doubts = list(self.doubts.values())
+        return self._explain(str)
+
+    def _explain(self, word: Callable[[str], str]) -> str:
+        doubts = [word(doubt) for doubt in self.doubts.values()]
         parts = [*doubts, self._finding] if self._blocked else [self._finding, *doubts]
         return " ".join(parts)
 

@@ -12,6 +12,7 @@ import pandas as pd
 from srlib.checks import require_positive
 from srlib.data.calendar import SECONDS, UNITS, Calendar, parse_duration
 from srlib.data.failure_data import FailureData
+from srlib.notes import Note
 
 Span = float | str | timedelta | date
 _SMALLER = ("week", "day", "hour", "minute", "second")
@@ -100,8 +101,9 @@ def _per_second(name: str, given: str, data: FailureData) -> float:
     qualifier, _, last = data.unit.lower().rpartition(" ")
     own = UNITS.get(last)
     if own is None or qualifier and own != given and max(SECONDS[own], SECONDS[given]) > 3600:
-        unit = f"is {data.unit!r}" if data.unit else "is not stated (see unit=)"
-        raise ValueError(f"{name} is in {given}s, but the record's unit {unit}. Give a number.")
+        unit = f"is {data.unit!r}" if data.unit else "is not stated"
+        problem = f"{name} is in {given}s, but the record's unit {unit}. Give a number."
+        raise ValueError(Note(problem, see=[] if data.unit else ["unit"]))
     return 1 / SECONDS[own]
 
 

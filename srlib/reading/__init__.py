@@ -1,1 +1,1 @@
-"""From a user's file to a record: bytes, text or cells, a table, roles, a record."""
+"""From a user's file to a record: load a table, propose a mapping, convert."""

@@ -13,7 +13,9 @@ from srlib.data.calendar import DAY, EPOCH, UNITS, parse_duration
 
 UNSAVED = "=formula"  # stands for one whose value was not saved with its workbook
 NOTHING = {"", "-", "--", "---", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "nat", "none"}
-NOTHING |= {"null", "open", "unresolved", "0001-01-01t00:00:00z", "0000-00-00 00:00:00"}
+NOTHING |= {"null", "open", "unresolved", "0001-01-01t00:00:00z", "0000-00-00 00:00:00", "\\n"}
+FLAGS = dict.fromkeys(["1", "1.0", "true", "yes", "y"], 1)
+FLAGS |= dict.fromkeys(["0", "0.0", "false", "no", "n"], 0)
 
 _NUMBER = re.compile(
     r"'?(?:(?P<label>day|week|wk|w|kw|woche|month|sprint|period|interval|iteration|failure|f|t)"
@@ -23,15 +25,49 @@ _NUMBER = re.compile(
 _DIGITS = r"[-+]?(\d*|[1-9]\d?\d?([%s' ]\d{3})+)([%s]\d+|\.)?(e.+)? ?"
 _FORMS = {".": re.compile(_DIGITS % (",", ".")), ",": re.compile(_DIGITS % (".", ","))}
 
-# In English, and the starts of German, French and Spanish names that differ from that.
-_MONTHS = "jan|ene feb|fev mar|mrz apr|avr|abr may|mai jun|juin jul|juil aug|aou|ago sep oct|okt"
-MONTHS = [*_MONTHS.split(), "nov", "dec|dez|dic"]
+# In English, German, French, Spanish, Portuguese, Italian, Dutch, Swedish and Polish, without
+# accents. Any start of three letters or more stands for the name.
+MONTHS = [
+    "january januar janvier enero janeiro gennaio januari styczen stycznia janner",
+    "february februar fevrier febrero fevereiro febbraio februari luty lutego",
+    "march marz maerz mrz mars marzo marco maart mrt marzec marca",
+    "april avril abril aprile kwiecien kwietnia",
+    "may mai mayo maio maggio mei maja",
+    "june juni juin junio junho giugno czerwiec czerwca",
+    "july juli juillet julio julho luglio lipiec lipca",
+    "august aout agosto augustus augusti sierpien sierpnia",
+    "september septembre septiembre setembro settembre wrzesien wrzesnia",
+    "october oktober octobre octubre outubro ottobre pazdziernika",
+    "november novembre noviembre novembro listopada",
+    "december dezember decembre diciembre dezembro dicembre grudzien grudnia",
+]
+_WEEKDAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
+    "freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes "
+    "miercoles jueves viernes sabado domingo segunda terca quarta quinta sexta lunedi martedi "
+    "mercoledi giovedi venerdi sabato domenica maandag dinsdag woensdag donderdag vrijdag vr "
+    "zaterdag zondag mandag tisdag onsdag torsdag fredag lordag sondag poniedzialek wtorek sroda "
+    "czwartek piatek pt sobota niedziela"
+)
+_MONTH_STARTS = {
+    name[:length]: n
+    for n, names in enumerate(MONTHS, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+}
+_WEEKDAY_STARTS = {name[:n] for name in _WEEKDAYS.split() for n in range(2, len(name) + 1)}
+_AROUND_A_WORD = re.compile(r"(?!(?:\D*\d+\b){3})([\d\W]*)([a-z]{3,12})([\d\W]+)")  # two numbers
+_FIRST_WORD = re.compile(r"([^\W\d]+)(?:-feira)?\.?(,?) (.+)")
+_NAMED_MONTH = re.compile(
+    r"(?:[^\W\d]+\.?, )?\d\d?(?:([-/])([^\W\d]{3,12})\.?\1\d\d|\.? ([^\W\d]{3,12})\.? \d{4})"
+)
+_UNIX = re.compile(r"\d{10}(\d{3}){0,3}(\.\d+)?")  # in seconds, down to nanoseconds
 _TIME = re.compile(
     r"(?:t|,? (?:at )?)(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]m))"
     r" ?(?:([ap])\.? ?m\.?)? ?(z|utc|[a-z]{1,3}t)? ?(?:([-+])(\d\d?)(?::?(\d\d))?)?"
     r"(?: utc| \(.*\))?(?=$| \d{4}$)"
 )
-_PADDING = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)\w*\.?,? |(?<=\d)(st|nd|rd|th)\b| (de|of)\b")
+_PADDING = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b| (de|of|den|um|a|a las)\b(?!\.)|,$| ?\(\D+\)$")
 
 
 def fold(text: str) -> str:
@@ -71,7 +107,14 @@ def reads_both_ways(cell: str) -> bool:
 
 def month(name: str) -> int:
     """From 1 to 12 for the name of a month, or else 0."""
-    return next((n for n, starts in enumerate(MONTHS, 1) if re.match(starts, fold(name))), 0)
+    return _MONTH_STARTS.get(fold(name).rstrip("."), 0)
+
+
+def find_unknown_month(cell: str) -> str:
+    """The word that stands where a date has its month, if it is no month that is known."""
+    found = _NAMED_MONTH.match(cell)
+    name = found[2] or found[3] if found else ""
+    return "" if month(name) else name
 
 
 def _midnight(text: str, form: str = "") -> float:
@@ -81,10 +124,15 @@ def _midnight(text: str, form: str = "") -> float:
     return nan
 
 
+def _is_weekday(word: str, before_comma: bool) -> bool:
+    return word in _WEEKDAY_STARTS or before_comma and len(word) <= 3
+
+
 @lru_cache(65536)
 def _day(text: str) -> tuple[float, ...]:
     """The day that the text names if read day first, month first and year first."""
-    text, day = _PADDING.sub("", text), nan
+    text = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日$", r"\1-\2-\3", _PADDING.sub("", text))
+    day = nan
     if parts := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})\.?", text):
         plain, year = " ".join(parts.group(1, 3, 4)), "%y" if len(parts[4]) == 2 else "%Y"
         return tuple(_midnight(plain, f) for f in (f"%d %m {year}", f"%m %d {year}", "%y %m %d"))
@@ -92,9 +140,11 @@ def _day(text: str) -> tuple[float, ...]:
         day = _midnight(text)
     elif re.fullmatch(r"\d{4}-?w\d\d", text):
         day = _midnight(text.replace("-", "") + " 1", "%Gw%V %u")
-    elif (named := re.fullmatch(r"([\d\W]*)([a-z]{3,10})([\d\W]+)", text)) and month(named[2]):
+    elif (named := _AROUND_A_WORD.fullmatch(text)) and month(named[2]):
         first = "1" if re.fullmatch(r"\D+[-']\d\d", text) else named[1]  # Excel's Mar-24
         day = _midnight(re.sub(r"\W", " ", f"{first} {MONTHS[month(named[2]) - 1][:3]} {named[3]}"))
+    elif (parts := _FIRST_WORD.fullmatch(text)) and _is_weekday(parts[1], bool(parts[2])):
+        return _day(parts[3])
     return day, day, day
 
 
@@ -107,7 +157,7 @@ def stamp(cell: str) -> tuple[float, ...]:
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     elif re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's serial number
         text, seconds = "1899-12-30", round(float(text.replace(",", ".")) * DAY)
-    elif re.fullmatch(r"\d{10}(\d{3})?(\.\d+)?", text):  # Unix time
+    elif _UNIX.fullmatch(text):
         text, seconds, offset = "1970-01-01", int(text[:10]), 0
     elif clock := _TIME.search(text):
         hour, minute = int(clock[1]), int(clock[2] or 0)
@@ -122,9 +172,14 @@ def stamp(cell: str) -> tuple[float, ...]:
 
 
 def is_date(cell: str, numeric: bool = False) -> bool:
-    """One that is kept as a number counts only if `numeric`."""
-    dated = cell == UNSAVED or not all(map(isnan, stamp(cell)[:3]))
-    return dated and (numeric or not is_number(cell))
+    """Whether it is meant as one. One that is kept as a number counts only if `numeric`."""
+    dated = cell == UNSAVED or not all(map(isnan, stamp(cell)[:3])) or find_unknown_month(cell)
+    return bool(dated) and (numeric or not is_number(cell))
+
+
+def is_unix_time(cell: str) -> bool:
+    """Whether it is the Unix time of a moment from 2001 to 2039."""
+    return bool(_UNIX.fullmatch(cell)) and 1e9 <= int(cell[:10]) < 2.2e9
 
 
 def is_value(cell: str) -> bool:

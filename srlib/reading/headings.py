@@ -57,7 +57,11 @@ _CORRECTED = vocabulary(
     "corrected fixed resolved closed repaired removed completed done behoben erledigt geschlossen",
     "resolu resolue cloture ferme resuelto resuelta cerrada",
 )
-_OPENED = vocabulary("created opened creation submitted filed erstellt angelegt cree creado creada")
+_OPENED = vocabulary(
+    "created opened creation submitted filed erstellt angelegt cree creee creado creada creacion",
+    "erstellungsdatum erstelldatum criado creato aangemaakt gemaakt skapad utworzono",
+    "создано 作成日",
+)
 _DATE = vocabulary("date datum fecha timestamp datetime")
 _FILLER = vocabulary(
     "of the in per to at on by this each for so since last previous start end ending beginning",
@@ -76,7 +80,21 @@ _OTHER = REMARKS | vocabulary(
 )
 _KNOWN = _STEP.union(FAILURES, _FOUND, _COUNT, _NUMBER, _TIME, _PERIOD, LENGTH, _RUNNING, _EFFORT)
 _KNOWN = _KNOWN.union(_CORRECTED, _OPENED, _DATE, _FILLER, UNITS)
-OPENING = _OPENED | _FOUND | {"open", "opendate"}
+OPENING = (
+    _OPENED | _FOUND | vocabulary("open opendate dateopen creationts creationtime create first")
+)
+LATER = _OTHER - {"open"} | _CORRECTED | vocabulary("last latest update updates change activity")
+# A heading of these alone says when its row happened, and no more.
+MOMENT = (
+    _DATE | _TIME | FAILURES | vocabulary("day tag when ts at on of and utc gmt local occurred")
+)
+MOMENT |= vocabulary("occurrence event log logdate report issue")
+QUANTITY = _COUNT | _NUMBER | {"total", "sum"}
+TITLES = vocabulary("summary title subject")
+STATUS = vocabulary("status state statut etat estado zustand losung")
+PRIORITY = vocabulary("priority prio prioritat priorite prioridad prioridade priorita prioriteit")
+SEVERITY = vocabulary("severity sev schweregrad schwere gravite severidad")
+RELEASE = vocabulary("version versions release releases milestone meilenstein jalon versao")
 WAITING, _EACH = _STEP | {"if", "tbf", "ttf"}, {"per", "each", "this"}
 _CALENDAR = ("day", "week", "month", "year")
 

@@ -5,17 +5,28 @@ from collections import Counter
 from dataclasses import replace
 from itertools import groupby, pairwise, zip_longest
 from statistics import mode
+from typing import NamedTuple
 
-from srlib.checks import DataError
 from srlib.data.calendar import UNITS
+from srlib.notes import Caution, Note, to
 from srlib.reading.cells import is_date, is_number, is_value
+from srlib.reading.errors import FileError
 from srlib.reading.headings import meaning, words
-from srlib.reading.table import SAMPLE, Column, Options, Row, Table, require_within
+from srlib.reading.options import Options, normalise
+from srlib.reading.table import SAMPLE, Column, Row, Table, offer_to_skip, require_within
 
 _SUM = r"(grand )?totals?|sum|summe|gesamt|insgesamt|somme|suma|\u03c3"
 _SUMMARY = rf"(?i)({_SUM}|sub-?totals?|average|avg|mean|mittelwert|durchschnitt) ?:?"
 _LABEL = rf"{_SUMMARY}\b.{{0,30}}|(overall|all|median|min|max|count|mtbf|mttf)\b.{{0,30}}"
 _UNIT = re.compile(r"(?m)(?:units?(?: in| is)?|times?(?: \w+){0,2}\sin) (?:cpu )?(\w+)|^(\w{3,})$")
+
+
+class Start(NamedTuple):
+    """Where a table may start, by position among the rows."""
+
+    score: int  # above 2, it is a sign of real data
+    head: int  # of the headings, or -1
+    first: int  # of the first row after them
 
 
 def content(table: Table, options: Options) -> list[Row]:
@@ -29,26 +40,23 @@ def content(table: Table, options: Options) -> list[Row]:
 
 
 def holds_data(table: Table, options: Options) -> bool:
-    return _find_headings([row for row in table.rows if any(row.cells)], table, options)[0] > 2
+    rows = [row for row in table.rows if any(row.cells)]
+    return any(start.score > 2 for start in _list_starts(rows, table, options))
 
 
 def plain_table(table: Table, options: Options) -> Table:
     rows = content(table, options)
-    if options.header:
-        head = next((i for i, row in enumerate(rows) if row.line == options.header), len(rows))
-        first = head + 1
-    else:
-        _, head, first = _find_headings(rows, table, options)
+    head, first = _find_headings(rows, table, options)
     above, body = rows[: first if head < 0 else head], rows[first:]
     if not body:
-        raise DataError("It has no rows of numbers or dates under its headings (see header=).")
+        raise FileError("It has no rows of numbers or dates under its headings.", see=["header"])
     table.skipped |= {row.line: "title" for row in above}
     if head < 0:
-        return tabulate(table, [""] * mode(len(row.cells) for row in body), body, above)
+        return tabulate(table, [""] * mode(len(row.cells) for row in body), body, above, options)
     names = rows[head].cells
     if not options.header and any(len(r.cells) == len(names) > 1 and _numeric(r) for r in above):
-        remedy = f"Give header={rows[head].line} to leave them out."
-        raise DataError(f"Rows of numbers stand above the headings. {remedy}")
+        remedy = to("leave them out", header=rows[head].line)
+        raise FileError("Rows of numbers stand above the headings.", remedy)
     if _only_units(body[0]) and len(body) > 1:
         names = [" ".join(pair) for pair in zip_longest(names, body[0].cells, fillvalue="")]
         table.skipped[body.pop(0).line] = "units"
@@ -61,7 +69,7 @@ def plain_table(table: Table, options: Options) -> Table:
     wider = all(len(row.cells) == len(names) + 1 for row in body) and body[0].cells[-1]
     if wider and (table.sep in (" ", "\t", ";") or f'\n"{body[0].cells[0]}"' in table.text):
         names = ["", *names]
-    return tabulate(table, names, body, above)
+    return tabulate(table, names, body, above, options)
 
 
 def _numeric(row: Row) -> bool:
@@ -74,13 +82,50 @@ def _only_units(row: Row) -> bool:
     return bool(said & set(UNITS)) and said <= known and not any(map(is_value, row.cells))
 
 
-def _find_headings(rows: list[Row], table: Table, options: Options) -> tuple[int, int, int]:
-    """A score, the position of the headings or -1, and that of the first row after them.
+def _find_headings(rows: list[Row], table: Table, options: Options) -> tuple[int, int]:
+    """The position of the headings or -1, and that of the first row after them."""
+    if options.header:
+        head = next((i for i, row in enumerate(rows) if row.line == options.header), len(rows))
+        return head, head + 1
+    if options.header is None and (head := _find_named_headings(rows, options)) >= 0:
+        return head, head + 1
+    starts = _list_starts(rows, table, options)
+    if not starts:  # a table of words alone may still name the sprint of each bug
+        headed = len(rows) > 2 and sum(bool(meaning(cell).topic) for cell in rows[0].cells) > 1
+        return (0, 1) if headed and options.header is None else (-1, len(rows))
+    best = max(starts, key=lambda start: start.score)
+    later = [s for s in starts if s.head > best.first and s.score > 3]
+    later = [s for s in later if rows[s.head].cells != rows[best.head].cells]
+    if later and _is_preamble(rows[best.first : later[0].head]):
+        best = later[0]
+    elif later:
+        table.later_header = rows[later[0].head].line
+    return best.head, best.first
 
-    Each run of rows with values is a candidate. The first that is long enough wins, and one under
-    headings that are understood beats any other. A score above 2 is a sign of real data.
+
+def _find_named_headings(rows: list[Row], options: Options) -> int:
+    """The position of the row that has all the headings that the user names, or -1.
+
+    A line above the table, such as "Created, 2024-03-01", may have one too, but is narrower.
     """
-    named, found, wordy = {str(n).lower() for n in options.columns.values()}, [], range(0)
+    named = options.headings
+    found = [i for i, row in enumerate(rows[:SAMPLE]) if named <= set(map(normalise, row.cells))]
+    widths = {i: sum(bool(cell) and not is_date(cell) for cell in rows[i].cells) for i in found}
+    return max(widths, key=widths.__getitem__) if named and found else -1
+
+
+def _is_preamble(rows: list[Row]) -> bool:
+    """Whether the rows are names with one value each, of more than one kind, as no column is."""
+    pairs = [[cell for cell in row.cells if cell] for row in rows]
+    if any(len(pair) > 2 or is_value(pair[0]) for pair in pairs):
+        return False
+    kinds = {(is_number(pair[1]), is_date(pair[1])) for pair in pairs if len(pair) == 2}
+    return len(kinds) > 1
+
+
+def _list_starts(rows: list[Row], table: Table, options: Options) -> list[Start]:
+    """One for each run of rows with values. Headings that are understood give the best score."""
+    named, found, wordy = options.headings, [], range(0)
 
     def known(i: int) -> int:
         cells = rows[i].cells
@@ -105,14 +150,16 @@ def _find_headings(rows: list[Row], table: Table, options: Options) -> tuple[int
         head = max(heads, key=lambda i: (known(i) / (1 + 9 * _only_units(rows[i])), i), default=-1)
         numeric = min(3, sum(_numeric(rows[i]) for i in run))
         score = 2 * min(3, len(run)) if head >= 0 and known(head) else numeric
-        found.append((score, head, run[0] if head < 0 else head + 1))
-    return max(found, key=lambda candidate: candidate[0], default=(0, -1, len(rows)))
+        found.append(Start(score, head, run[0] if head < 0 else head + 1))
+    return found
 
 
-def tabulate(table: Table, names: list[str], body: list[Row], titles: list[Row]) -> Table:
+def tabulate(
+    table: Table, names: list[str], body: list[Row], titles: list[Row], options: Options
+) -> Table:
     """The rows of data as columns under these headings, in any unit that the titles state."""
     require_within(len(names) * len(body), "cells")  # before the slow look at each row
-    body, filled = _data_rows(table, names, body), [name for name in names if name]
+    body, filled = _data_rows(table, names, body, options), [name for name in names if name]
     if table.sep == "\t" and all(sum(map(bool, row.cells)) == len(filled) for row in body):
         names, body = filled, [Row(line, list(filter(None, cells))) for line, cells in body]
     if table.sep is None:
@@ -124,10 +171,10 @@ def tabulate(table: Table, names: list[str], body: list[Row], titles: list[Row])
     for line, cells in body:
         if any(cells[len(names) :]) or table.sep == " " and len(cells) % panel:
             problem = f"Line {line} has {len(cells)} values, but the table has {len(names)} columns"
-            raise DataError(f"{problem}. Correct it, or give skip=[{line}].")
+            raise FileError(f"{problem}. Correct it.", offer_to_skip([line], table.place))
     require_within(len(names) * len(body), "cells")
     if panel < len(names):
-        table.notes.append(f"Its {len(names) // panel} panels are read as one series.")
+        table.notes.append(Note(f"Its {len(names) // panel} panels are read as one series."))
         parts = [Row(n, c[i : i + panel]) for i in range(0, len(names), panel) for n, c in body]
         names, body = names[:panel], [row for row in parts if any(row.cells)]
         across = sorted(body, key=lambda row: row.line)
@@ -137,16 +184,17 @@ def tabulate(table: Table, names: list[str], body: list[Row], titles: list[Row])
     if holes and len(names) == 1:
         doubt = f"{table.place} {holes[0]} is empty. If a value is missing there, fill it in"
         if table.sep is None:
-            raise DataError(f"In its one column, {doubt}. If not, give skip={holes[:50]}.")
-        table.notes.append(f"Check: {doubt}.")
+            raise FileError(f"In its one column, {doubt}.", offer_to_skip(holes, table.place))
+        table.notes.append(Caution(f"{doubt}."))
     columns, uses = [], Counter(name.lower() for name in names)
     for i, name in enumerate(" ".join(name.split()) for name in names):
         cells = [row.cells[i] if i < len(row.cells) else "" for row in body]
         key = name if name and uses[name.lower()] < 2 else i
-        columns.append(Column(name or f"column {i + 1}", key, cells, lines, table.place))
+        columns.append(Column(name or f"column {i + 1}", key, (i,), cells, lines, table.place))
     found = _UNIT.findall("\n".join(" ".join(words(" ".join(title.cells))) for title in titles))
     unit = next((UNITS[a or b] for a, b in found if (a or b) in UNITS), "")
-    _join(columns)
+    if options.infer:
+        _join(columns)
     return replace(table, columns=columns, unit=unit)
 
 
@@ -160,11 +208,13 @@ def _join(columns: list[Column]) -> None:
             before.cells[:], column.cells[:] = cells, [""] * len(cells)
 
 
-def _data_rows(table: Table, names: list[str], body: list[Row]) -> list[Row]:
+def _data_rows(table: Table, names: list[str], body: list[Row], options: Options) -> list[Row]:
     """The body without comments, repeated headings, totals and closing notes."""
     filled = Counter(i for row in body[:SAMPLE] for i, c in enumerate(row.cells) if is_value(c))
     valued = [i for i, n in filled.items() if 2 * n >= len(body[:SAMPLE]) and i < len(names)]
-    dated = [i for i in valued if meaning(names[i]).topic == "date"]
+    given = {key if isinstance(key, int) else normalise(key) for key in options.keys("date")}
+    dated = [i for i, name in enumerate(names) if given & {i, normalise(name)}]
+    dated = dated or [i for i in valued if meaning(names[i]).topic == "date"]
     rows, last = [], 0  # those after the last are closing notes
     for row in body:
         cells = row.cells + [""] * len(names)
@@ -176,7 +226,7 @@ def _data_rows(table: Table, names: list[str], body: list[Row]) -> list[Row]:
         elif row.cells == names:
             table.skipped[row.line] = "headings again"
             if len(valued) == 1 and not dated:  # nothing shows that the series goes on
-                table.notes.append(f"Check: {table.place} {row.line} may start another series.")
+                table.notes.append(Caution(f"{table.place} {row.line} may start another series."))
         elif re.match(r"#(?![A-Z/0]+[!?]?$|\d)|//", label):  # but not #3 or #REF!
             table.skipped[row.line] = "comment"
         elif re.fullmatch(_SUMMARY if all(is_value(cells[i]) for i in valued) else _LABEL, label):
@@ -195,7 +245,7 @@ def _data_rows(table: Table, names: list[str], body: list[Row]) -> list[Row]:
     for line, cells in rows[last:]:
         table.skipped[line] = "closing note"
         if any(map(is_number, cells)):
-            table.notes.append(f"Check: {table.place} {line} is taken for a note.")
+            table.notes.append(Caution(f"{table.place} {line} is taken for a note."))
     if not last:
-        raise DataError("It has no rows of numbers or dates.")
+        raise FileError("It has no rows of numbers or dates.")
     return rows[:last]

@@ -1,43 +1,28 @@
-"""What the steps of reading hand to one another: the options, and a table with its columns."""
+"""A loaded table and its columns, with what their cells show about them."""
 
-import json
+import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srlib.checks import Array, DataError
+from srlib.checks import Array, Mask
 from srlib.data.calendar import SECONDS
 from srlib.data.failure_data import some
-from srlib.reading.cells import NOTHING, UNSAVED, is_date, is_number, number
+from srlib.notes import Note, Remedy, to, when
+from srlib.reading.cells import NOTHING, UNSAVED, is_date, is_number, is_unix_time, number, stamp
+from srlib.reading.errors import CellError, FileError, MappingError
 from srlib.reading.headings import Meaning, meaning, words
+from srlib.reading.mapping import Filter, Positions
+from srlib.reading.options import Key, normalise
 
 LIMITS = {"lines": 1_048_576, "rows": 1_048_576, "cells": 20_000_000, "bytes": 200_000_000}
 SAMPLE = 200  # rows, from which a layout or a column is judged
-
-
-class Options(NamedTuple):
-    """The keywords of `read` that settle what a file means."""
-
-    kind: str | None
-    columns: Mapping[str, str | int | None]
-    header: int | None
-    skip: Collection[int]
-    sep: str | None
-    decimal: str | None
-    dayfirst: bool | None
-    unit: str | None
-    period: str | None
-    timezone: Any
-    keep: Mapping[str, Any] | None
-    partial: bool
-    start: Any
-    end: Any
-    complete: bool
+MAX_LINES_NAMED = 50
 
 
 class Row(NamedTuple):
@@ -47,8 +32,11 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of the table, or several that share a role."""
+
     heading: str
-    key: str | int  # what `columns=` should call it
+    key: Key | list[Key]  # what `columns=` should call it
+    positions: Positions
     cells: list[str]
     lines: list[int]
     place: str
@@ -63,11 +51,23 @@ class Column:
         return set(words(self.heading))
 
     @cached_property
+    def sample(self) -> list[str]:
+        """Its first cells that hold anything."""
+        filled = (cell for cell in self.cells if cell.lower() not in NOTHING)
+        return [cell for cell, _ in zip(filled, range(SAMPLE), strict=False)]
+
+    @cached_property
+    def holds_unix_times(self) -> bool:
+        return bool(self.sample) and all(map(is_unix_time, self.sample))
+
+    @cached_property
     def topic(self) -> str:
         """That of the heading, as far as the cells bear it out, or else "text"."""
-        topic, dated = self.says.topic, self.says.topic in ("date", "closed", "corrected")
-        sample = [cell for cell in self.cells if cell.lower() not in NOTHING][:SAMPLE]
-        if 2 * sum(is_date(cell, numeric=dated) for cell in sample) >= len(sample) > 0:
+        topic, sample = self.says.topic, self.sample
+        dated = topic in ("date", "closed", "corrected")
+        dated = dated or topic in ("time", "other") and self.holds_unix_times
+        dates = sum(is_date(cell, numeric=dated) for cell in sample) if topic != "id" else 0
+        if 2 * dates >= len(sample) > 0:
             return {"corrected": "closed", "closed": "closed", "other": "other"}.get(topic, "date")
         numbers = sum(map(is_number, sample))
         if not numbers or 2 * numbers < len(sample) and not (topic and self.says.sure):
@@ -75,19 +75,31 @@ class Column:
         counted = "period" if "date" in self.said else "failures"  # as "Opened" over small numbers
         return {"date": counted, "closed": "corrected"}.get(topic, topic)
 
+    @cached_property
+    def _measured(self) -> dict[str, tuple[Array, str]]:
+        return {}
+
     def measure(self, unit: str) -> tuple[Array, str]:
         """The numbers, or NaN, and their unit. Cells with a unit of their own are converted."""
-        parsed = {cell: number(cell, self.mark, unit) for cell in dict.fromkeys(self.cells)}
-        if unit not in SECONDS and (stated := Counter(u for _, u in parsed.values() if u)):
-            unit = stated.most_common(1)[0][0]
-        size = {c: v * SECONDS[u] / SECONDS[unit] if u else v for c, (v, u) in parsed.items()}
-        return np.array([size[cell] for cell in self.cells]), unit
+        if unit not in self._measured:
+            parsed = {cell: number(cell, self.mark, unit) for cell in dict.fromkeys(self.cells)}
+            stated = Counter(u for _, u in parsed.values() if u)
+            own = stated.most_common(1)[0][0] if stated and unit not in SECONDS else unit
+            size = {c: v * SECONDS[u] / SECONDS[own] if u else v for c, (v, u) in parsed.items()}
+            self._measured[unit] = np.array([size[cell] for cell in self.cells]), own
+        values, own = self._measured[unit]
+        return values.copy(), own
 
     @cached_property
     def values(self) -> Array:
         """Those of its cells that are numbers."""
         values = self.measure(self.says.unit)[0]
         return values[np.isfinite(values)]
+
+    @cached_property
+    def stamps(self) -> Array:
+        """Of shape (n_rows, 4): each cell as a date in three orders, and its offset from UTC."""
+        return np.array([stamp(cell) for cell in self.cells]).reshape(-1, 4)
 
     @property
     def counts_rows(self) -> bool:
@@ -96,7 +108,7 @@ class Column:
         return bool((self.values[:1] <= 1).any() and (steps != 1).sum() <= len(steps) / 4)
 
     @property
-    def looks_running(self) -> bool | None:
+    def is_cumulative(self) -> bool | None:
         """Whether it is a running total (perhaps with a slip), is not, or could be either."""
         steps = np.diff(self.values)
         rises, falls, n = int((steps > 0).sum()), int((steps < 0).sum()), len(steps)
@@ -105,19 +117,35 @@ class Column:
             return True
         return False if rises < 4 * falls or n and rises <= min(1, n / 3) else None
 
-    def as_role(self, role: str) -> str:
-        return keyword("columns", {role: self.key})
+    def with_every_number(self) -> "Column | None":
+        """Itself if each cell is a number, perhaps with a decimal comma, and otherwise None."""
+        readings = self, replace(self, mark=",")  # a covariate has had no vote on the mark
+        return next((one for one in readings if len(one.values) == len(self.cells)), None)
 
-    def refuse(self, bad: ArrayLike, problem: str) -> None:
-        """Raise a DataError for the first line where `bad` holds. "skip=[]" gets all such lines."""
-        if len(rows := np.flatnonzero(bad)):
-            cell, lines = self.cells[rows[0]], sorted({self.lines[i] for i in rows})
-            shown = repr(cell[:40]) if cell else "empty"
-            if cell == UNSAVED:
-                shown, problem = "empty", "its formula has no saved value. Open it, and save it."
-            problem = problem.replace("skip=[]", f"skip={lines[:50]}")
-            where = f"On {self.place} {self.lines[rows[0]]}"
-            raise DataError(f"{where}, {self.heading!r} is {shown}: {problem}")
+    def offer(self, role: str, clause: str) -> Remedy:
+        """The remedy that gives it this role."""
+        return when(clause, columns={role: self.key})
+
+    def refuse(
+        self,
+        bad: ArrayLike,
+        problem: str,
+        *remedies: Remedy,
+        see: Sequence[str] = (),
+        offer_skip: bool = False,
+    ) -> None:
+        """Raise a CellError for the first line where `bad` holds."""
+        if not len(rows := np.flatnonzero(bad)):
+            return
+        cell, line = self.cells[rows[0]], self.lines[rows[0]]
+        where = f"On {self.place} {line}, {self.heading!r} is"
+        if cell == UNSAVED:
+            problem = "its formula has no saved value. Open it, and save it."
+            raise CellError(f"{where} empty: {problem}", line=line)
+        if offer_skip:
+            remedies = (offer_to_skip({self.lines[i] for i in rows}, self.place), *remedies)
+        shown = repr(cell[:40]) if cell else "empty"
+        raise CellError(f"{where} {shown}: {problem}", *remedies, see=see, line=line)
 
 
 Roles = dict[str, Column]
@@ -125,54 +153,126 @@ Roles = dict[str, Column]
 
 @dataclass
 class Table:
-    """It starts as text or as rows of cells, and gains columns once its layout is known."""
+    """While it is loaded, it starts as text or as rows of cells, and then gains columns.
+
+    The later steps leave it as it is.
+    """
 
     text: str = ""
     rows: list[Row] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
     sep: str | None = None  # " " for any white space; None if the source has cells of its own
     place: str = "line"  # what a row is called in messages; any row 0 holds the headings
+    source: str = "the table"  # the file's name, if it has one
     name: str = ""  # of a workbook's sheet
+    sheets: tuple[str, ...] = ()  # all that its workbook shows
     format: str = ""  # if it is a named one
     roles: Mapping[str, int] = field(default_factory=dict)  # the columns that this format fixes
     unit: str = ""  # as stated above the table
     whole: bool = False  # the file says that it is not one page of several
+    undecoded: bytes = b""  # the file, if its encoding was assumed
+    may_spill: bool = False  # its commas were taken for separators, and may group thousands
+    transposed: bool = False
+    later_header: int = 0  # a line further down at which another table seems to start
     totals: list[Row] = field(default_factory=list)  # rows that claim to add up the others
-    notes: list[str] = field(default_factory=list)  # those that begin "Check" become warnings
+    notes: list[Note] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
-    doubts: dict[str, str] = field(default_factory=dict)  # by kind; each blocks "ship"
 
     @property
     def lines(self) -> list[int]:
         return self.columns[0].lines
 
-    def named(self, wanted: str | int, keyword: str) -> list[Column]:
+    def named(self, wanted: Key, keyword: str) -> list[Column]:
         """The columns with a heading, in any letter case, or the one at a position from 0."""
-        name = " ".join(str(wanted).lower().split())
+        name = normalise(wanted)
         found = [c for i, c in enumerate(self.columns) if i == wanted or c.heading.lower() == name]
         if not found:
             known = listed(column.heading for column in self.columns)
-            raise DataError(f"{keyword}= names {wanted!r}, but the columns are {known}.")
+            see = [keyword, "encoding"] if self.undecoded else [keyword]
+            raise MappingError(f"There is no column {wanted!r}: they are {known}.", see=see)
         return found
 
-    def take(self, rows: Iterable[int]) -> "Table":
-        """With these rows alone, in this order."""
-        order = list(rows)
-        lines = list(map(self.lines.__getitem__, order))
-        taken = [replace(c, cells=[c.cells[i] for i in order], lines=lines) for c in self.columns]
-        return replace(self, columns=taken)
+    def combine(self, positions: Iterable[int]) -> Column:
+        """The columns at these positions under one name. The cells are those of the first."""
+        first, *others = parts = [self.columns[i] for i in positions]
+        if not others:
+            return first
+        heading = " + ".join(dict.fromkeys(part.heading for part in parts))
+        keys = [part.key for part in parts if not isinstance(part.key, list)]
+        return replace(first, heading=heading, key=keys, positions=sum_positions(parts))
+
+    def parts(self, column: Column) -> list[Column]:
+        return [self.columns[i] for i in column.positions]
+
+    def free(self, roles: Roles) -> list[Column]:
+        """The columns that have none of these roles."""
+        used = set(sum_positions(roles.values()))
+        return [column for i, column in enumerate(self.columns) if i not in used]
+
+    def cells_at(self, positions: Positions) -> list[tuple[str, ...]]:
+        """For each row, its cells in these columns."""
+        return list(zip(*(self.columns[i].cells for i in positions), strict=True))
+
+    def passing(self, filters: Iterable[Filter]) -> Mask:
+        """The rows that pass every one of the filters."""
+        rows = np.ones(len(self.lines), bool)
+        for one in filters:
+            cells = self.cells_at(one.columns)
+            passes = {row: bool(one.values & list_values(row, one.in_lists)) for row in set(cells)}
+            rows &= np.array([passes[row] for row in cells])
+        return rows
+
+    def view(self, rows: Mask, backwards: bool = False, mark: str | None = None) -> "Table":
+        """With these rows alone, perhaps in reverse order, and with this decimal mark."""
+        mark = mark or self.columns[0].mark
+        if rows.all() and not backwards and mark == self.columns[0].mark:
+            return self
+        order = np.flatnonzero(rows)[:: -1 if backwards else 1].tolist()
+        lines = [self.lines[i] for i in order]
+        columns = [
+            replace(column, cells=[column.cells[i] for i in order], lines=lines, mark=mark)
+            for column in self.columns
+        ]
+        return replace(self, columns=columns)
 
 
-def keyword(name: str, value: object) -> str:
-    """A remedy, written so that it can be pasted into the call."""
-    return f"{name}={json.dumps(value, ensure_ascii=False)}"
+def sum_positions(columns: Iterable[Column]) -> Positions:
+    return tuple(i for column in columns for i in column.positions)
+
+
+def split_cells(cells: Iterable[str]) -> list[str]:
+    """What a row lists in its cells, such as labels or releases. With nothing, that is ""."""
+    parts = (part for cell in cells for part in re.split(r" ?[;,] ?", cell))
+    return list(dict.fromkeys(filter(None, parts))) or [""]
+
+
+def list_values(cells: Sequence[str], in_lists: bool) -> set[str]:
+    """The values that a filter can find in a row's cells."""
+    whole = [cell for cell in cells if cell] or [""]
+    return {value.lower() for value in whole + (split_cells(cells) if in_lists else [])}
+
+
+def offer_to_skip(lines: Iterable[int], place: str) -> Remedy:
+    """Of many lines that are scattered, it takes the first fifty."""
+    found = sorted(lines)
+    if len(found) == 1:
+        return to(f"leave out {place} {found[0]}", skip=found)
+    if len(found) > MAX_LINES_NAMED and found[-1] - found[0] == len(found) - 1:
+        skip = range(found[0], found[-1] + 1)
+        return to(f"leave out {place}s {found[0]} to {found[-1]}", skip=skip)
+    found = found[:MAX_LINES_NAMED]
+    return to(f"leave out {len(found)} such {place}s", skip=found)
 
 
 def listed(texts: Iterable[str], most: int = 20) -> str:
     return some([repr(text[:40]) for text in dict.fromkeys(texts)], most)
 
 
+def list_headings(columns: Iterable[Column]) -> str:
+    return listed(column.heading for column in columns)
+
+
 def require_within(size: int, what: str, when: str = "") -> None:
     if size > LIMITS[what]:
-        remedy = "Count the failures by day or by week, or export fewer columns."
-        raise DataError(f"It is over the limit of {LIMITS[what]:,} {what}{when}. {remedy}")
+        advice = "Count the failures by day or by week, or export fewer columns."
+        raise FileError(f"It is over the limit of {LIMITS[what]:,} {what}{when}. {advice}")

@@ -1,32 +1,43 @@
 """`srlib report FILE`: the verdict and the page from a terminal, or as a gate in a pipeline."""
 
 import argparse
-import ast
 import json
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from inspect import signature
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
 from srlib._startup import CRASH
-from srlib.checks import DataError, FitError
+from srlib.checks import FitError
 from srlib.decisions.assessment import assess
+from srlib.notes import Note
+from srlib.reading.errors import ReadError
 from srlib.reading.reader import read
+from srlib.report.backlog import summarise_backlog
+from srlib.report.keywords import parse_keywords, require_same, spell_option
 from srlib.report.page import describe_wait, write
 
 STATUS = {"ship": 0, "keep testing": 1, "no promise": 3, "no target": 4}
 BAD_INPUT, INTERRUPTED = 2, 130
-ASSESS_KEYWORDS = ("until", "tested_throughout")  # which a doubt may offer, beside those of read
-HINT = "(Give a keyword with --read.)"
+LEVEL = 0.9
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see srlib report --help).")
+
+
+class _Once(argparse.Action):
+    """argparse would keep the last of two values, and drop the first in silence."""
+
+    def __call__(self, _: Any, given: argparse.Namespace, value: Any, option: Any = None) -> None:
+        earlier = getattr(given, self.dest)
+        setattr(
+            given, self.dest, value if earlier is None else require_same(option, earlier, value)
+        )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -37,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
         help="print the release verdict for a file, and write the report",
         epilog=f"The exit status is {statuses}, {BAD_INPUT} for bad input, {CRASH} for a crash.",
     )
-    add = command.add_argument
+    add = partial(command.add_argument, action=_Once)
     add("file", help="a failure log or a bug tracker's export")
     add("--target-mtbf", help='a number in the file\'s unit, "40 h", or "40 test hours"')
     add("--mission", help="the span that should pass without a failure")
@@ -45,7 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--until", help="the last time or day of the record that is to be used")
     about = "say that testing went on at full strength, where the counts leave a doubt"
     add("--tested-throughout", action="store_true", help=about)
-    add("--level", type=float, default=0.9, help="of intervals; 0.9 gives a 95%% bound")
+    add("--level", type=float, help=f"of intervals; {LEVEL}, the default, gives a 95%% bound")
     add("-o", "--output", help="the page to write (default: NAME-report.html, in this folder)")
     add("--json", action="store_true", help="print the result as JSON")
     about = "a keyword, as a message offers it; may be repeated"
@@ -53,33 +64,23 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def keyword(text: str) -> tuple[str, Any]:
-    """A value is a Python literal or a range. Anything else is text, so a word needs no quotes."""
-    name, equals, value = text.partition("=")
-    if not equals or name not in [*list(signature(read).parameters)[1:], *ASSESS_KEYWORDS]:
-        raise ValueError(f"--read needs a keyword of sr.read and a value, unlike {text!r}.")
-    with suppress(ValueError, SyntaxError, TypeError):
-        found = ast.literal_eval(value.removeprefix("range"))
-        return name, range(*found) if value.startswith("range") else found
-    return name, value
-
-
-def parse_keywords(lines: Iterable[str]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Those for `read`, and those for `assess`."""
-    for_read = dict(map(keyword, lines))
-    return for_read, {name: for_read.pop(name) for name in ASSESS_KEYWORDS if name in for_read}
-
-
 def _result(given: argparse.Namespace) -> dict[str, Any]:
     for_read, for_assess = parse_keywords(given.read)
-    options = {name: vars(given)[name] for name in ("mission", "start", "level", *ASSESS_KEYWORDS)}
+    options = {name: vars(given)[name] for name in ("mission", "start", "until")}
+    options |= {"level": LEVEL if given.level is None else given.level}
+    options |= {"tested_throughout": given.tested_throughout}
+    for name, value in for_assess.items():
+        require_same(name, str(options[name] or value), str(value))
+        options[name] = value
     page = given.output or f"{Path(given.file).stem}-report.html"
     if Path(page).resolve() == Path(given.file).resolve():
         raise ValueError("The report would overwrite the file that it is about.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the page's list has them all
-        found = assess(read(given.file, **for_read), given.target_mtbf, **options | for_assess)
+        found = assess(read(given.file, **for_read), given.target_mtbf, **options)
         path, cautions = write(found, page)
+    backlog = summarise_backlog(found.data.reading.bugs if found.data.reading else None)
+    high = backlog.high if backlog else None
     return {
         "verdict": found.verdict,
         "reason": found.reason,
@@ -88,6 +89,8 @@ def _result(given: argparse.Namespace) -> dict[str, Any]:
         "target_mtbf": found.target_mtbf,
         "target_clock": found.target_clock,
         "further_testing": describe_wait(found),
+        "open_bugs": backlog.describe() if backlog else "",
+        "open_high_priority": None if high is None else sum(high.values()),
         "unit": found.data.unit,
         "failures": found.data.failures,
         "end": found.data.end,
@@ -97,24 +100,37 @@ def _result(given: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def _word(message: object) -> str:
+    """A note or an error, with its remedies as options of the command."""
+    if isinstance(message, ValueError) and not isinstance(message, ReadError) and message.args:
+        message = message.args[0]
+    if not isinstance(message, Note | ReadError):
+        return str(message)
+    hint = " (Give a keyword with --read.)" if message.see else ""
+    return message.word(spell_option) + hint
+
+
 def _run(arguments: Sequence[str] | None) -> int:
     try:
         given = _parser().parse_args(arguments)
         result = _result(given)
     except (ValueError, TypeError, OSError, FitError) as error:
-        offers = isinstance(error, DataError) and "=" in str(error)
-        print("srlib:", *str(error).split(), *[HINT] * offers, file=sys.stderr)
+        print("srlib:", *_word(error).splitlines(), file=sys.stderr)
         return BAD_INPUT
     if given.json:
         print(json.dumps(result, indent=2))
         return STATUS[result["verdict"]]
-    offers = any("=" in doubt for doubt in result["doubts"])
-    print(f"{result['verdict'].capitalize()}. {result['reason']}", *[HINT] * offers)
+    print(f"{result['verdict'].capitalize()}. {result['reason']}")
+    for doubt in result["doubts"]:
+        for remedy in doubt.remedies:
+            print(f"  {remedy.word(spell_option)}")
+    if result["open_bugs"]:
+        print(result["open_bugs"])
     if result["further_testing"]:
         print(f"The bound would meet the target after {result['further_testing']}.")
     print(f"Read {result['failures']} failures, and wrote {result['report']}.")
     for caution in result["warnings"]:
-        print(f"Warning: {caution}", file=sys.stderr)
+        print(f"Warning: {_word(caution)}", file=sys.stderr)
     return STATUS[result["verdict"]]
 
 

@@ -20,7 +20,10 @@ from srlib.decisions.demonstration import demonstration
 from srlib.decisions.spans import Span, figure, in_words
 from srlib.evaluation.effort import rank_covariates
 from srlib.growth.covariates import efforts, fit_covariates
-from srlib.reading.reader import Source, read
+from srlib.notes import Caution, in_plain_words
+from srlib.reading.loading import Source
+from srlib.reading.reader import read
+from srlib.report.backlog import list_releases, summarise_backlog, tabulate_releases
 
 TEMPLATE = Path(__file__).with_name("template.html")
 MOST_PERIODS, MOST_COVARIATES = 500, 4  # for the section on covariates, which fits every subset
@@ -52,8 +55,10 @@ def report(
     return write(found, path)[0]
 
 
-def write(found: Assessment, path: str | os.PathLike[str]) -> tuple[Path, list[str]]:
-    """The page's path, and the warnings that it shows."""
+def write(
+    found: Assessment, path: str | os.PathLike[str], plain: bool = False
+) -> tuple[Path, list[str]]:
+    """The page's path, and the warnings that it shows. A `plain` page names no keyword."""
     target, reading = Path(path).expanduser(), found.data.reading
     if target.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"The report's name must end in .html, unlike {target.name!r}.")
@@ -63,7 +68,7 @@ def write(found: Assessment, path: str | os.PathLike[str]) -> tuple[Path, list[s
         warnings.simplefilter("always", UserWarning)
         parts = _gather_statistics(found._deciding) | {"covariates": _rank_covariates(found)}
         parts["clocks"] = _compare_clocks(found)
-    cautions = [note for note in (reading.notes if reading else ()) if note.startswith("Check")]
+    cautions: list[str] = [n for n in (reading.notes if reading else ()) if isinstance(n, Caution)]
     for message in dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning):
         cautions.append(message)
         warnings.warn(message, stacklevel=3)
@@ -71,7 +76,8 @@ def write(found: Assessment, path: str | os.PathLike[str]) -> tuple[Path, list[s
         cautions.append("Check: failures are speeding up. Find out why before you ship.")
     if reading:  # the warnings and the doubts have places of their own
         notes = tuple(note for note in reading.notes if note not in cautions)
-        parts["reading"] = replace(reading, notes=notes, doubts={})
+        parts["reading"] = replace(reading, notes=notes, doubts={}).describe(plain)
+    parts |= _gather_bugs(found.data) | {"word": in_plain_words if plain else str}
     write_whole(target, _render(found, cautions=cautions, **parts).encode(errors="replace"))
     return target, cautions
 
@@ -84,7 +90,12 @@ def _render(found: Assessment, **parts: Any) -> str:
 
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"figure": figure, "cell": _format_cell, "method": plots.title}
-    environment.globals |= {"plots": plots, "embed": figures.embed, "in_words": in_words}
+    environment.globals |= {
+        "plots": plots,
+        "figures": figures,
+        "embed": figures.embed,
+        "in_words": in_words,
+    }
     overview = figures.embed(figures.draw_overview, found, height=2.5)
     template = environment.from_string(TEMPLATE.read_text(encoding="utf-8"))
     return template.render(found=found, overview=overview, wait=describe_wait(found), **parts)
@@ -114,6 +125,21 @@ def _gather_statistics(analysis: Analysis) -> dict[str, Any]:
         "test": demonstration(analysis.usable, target) if target and steady else None,
         "models": analysis.models if analysis.trend else None,
         "scores": scores[list(SCORES)].rename(columns=SCORES),
+    }
+
+
+def _gather_bugs(data: FailureData) -> dict[str, Any]:
+    """The bugs that are still open, and the earlier releases, if a tracker's export has them."""
+    if data.reading is None or data.calendar is None:
+        return {}
+    bugs, last_day = data.reading.bugs, float(data.calendar.days(data.end).round())
+    releases, age = list_releases(bugs, last_day)
+    return {
+        "backlog": summarise_backlog(bugs),
+        "releases": releases,
+        "age": age,
+        "release_table": tabulate_releases(releases, age),
+        "all_releases": not (bugs and bugs.chosen_releases),
     }
 
 

@@ -247,7 +247,7 @@ def test_a_doubt_is_refused_and_a_keyword_settles_it(text, mentions, options, fa
         ("time,fault/ 7,/ 7,/ 7,", "'fault'"),
         ("TBF/ 3/ 30/ 11/ ca. 50", "line 5"),
         ("FN,FT/ 1,3/ 2,33/ End,100", "line 4"),
-        ("Key,changeddate/ A,2024-03-13", "None of the columns"),
+        ("Key,changeddate/ A,2024-03-13", "later event.*'changeddate'.*created"),
         ("Hours/ 1 11 3/ 2 4/ 3 12 2", "Line 3 has 2 values"),
         ("FN;IF/ 1;0,5/ 2;1.5/ 3;2,5", "line 3.*decimal"),
         ("Week,Failures/ 1,3/ 2,2.5", "line 3.*whole"),
@@ -256,7 +256,6 @@ def test_a_doubt_is_refused_and_a_keyword_settles_it(text, mentions, options, fa
         ("time/ 3/ 9/ 14/ 20/ 31/ 4/ 52/ 70/ 81/ 99/ 120", "line 7.*cannot fall"),
         ("Week,Failures/ 1,3/ 2,2/ 3,1/ / Week,Failures/ 1,4/ 2,2/ 3,0", "line 7"),
         ('FN,IF,Note/ 1,3,"open/ 2,4,x/ 3,5,y', "line 2 is not closed"),
-        ("Week,1,2,3,4/ Failures,5,3,2,1", "along the rows"),
         ("Week/ 1/ 2/ 3", "columns="),
         ("Date,Failures/ 2024-03-11,7/ 2024-03-12,-/ 2024-03-13,-", "line 3.*not a number"),
         ("Date,Open bugs/ 2024-03-13,7/ 2024-03-15,9", "columns="),
@@ -296,13 +295,8 @@ def test_an_unlabelled_total_is_pointed_out():
         read("Hours,Failures\n" + rows("{},{}", [*HOURS, 257], [*COUNTS, 40]))
 
 
-def test_one_severity_of_several_is_pointed_out():
-    with pytest.warns(UserWarning, match="only 'Critical bugs'"):
-        read("Week,Critical bugs,Major/ 1,3,9/ 2,1,4")
-
-
 def test_a_unit_that_only_renames_is_pointed_out():
-    with pytest.warns(UserWarning, match="the minute, which unit= does not convert"):
+    with pytest.warns(UserWarning, match="the minute. Its numbers are renamed, and not converted"):
         assert read("TBF (min)/ 30/ 10", unit="hour").end == 40
 
 

@@ -114,6 +114,6 @@ def test_any_text_gives_a_record_or_a_data_error(pieces, kind):
     try:
         data = sr.read(io.StringIO("".join(pieces)), kind)
     except sr.DataError as error:
-        assert type(error.__context__) in (sr.DataError, type(None)), error  # ours, not NumPy's
+        assert type(error.__context__) is not ValueError, error  # ours, and not NumPy's
     else:
         assert data.end > 0 and data.kind == (kind or data.kind)

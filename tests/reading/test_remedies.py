@@ -1,8 +1,6 @@
 """Every remedy that a message offers is pasted into the call, and must give the right record."""
 
-import ast
 import io
-import re
 import warnings
 
 import pytest
@@ -22,13 +20,9 @@ def numbered(heading, values):
     return heading + "".join(f"/ {i},{value}" for i, value in enumerate(values, 1))
 
 
-def remedies(message):
-    """The keywords in a message that come with a value, in order."""
-    value = r'\{.*?\}|\[[\d, ]+\]|"[^"]*"|True|False|range\(\d+, \d+\)|\d+'
-    for name, text in re.findall(rf"\b([a-z]+)=({value})", message):
-        if "..." not in text:
-            found = ast.literal_eval(text.removeprefix("range"))
-            yield {name: range(*found) if text.startswith("range") else found}
+def pasted(remedy):
+    """Its keywords, as Python reads them from the message."""
+    return eval(f"dict({remedy.word().rpartition(', give ')[2].removesuffix('.')})")
 
 
 # The failures and the end that each remedy leads to, in the message's order.
@@ -58,9 +52,17 @@ def remedies(message):
         ("Time,Oopses/ 10,3/ 20,1/ 30,2", [(6, 30), (3, 30)]),
         ("Date,Oopses/ 2024-01-01,3/ 2024-01-02,1", [(4, 2), (2, 2)]),
         ("Date,Duration/ 2024-03-13,10/ 2024-03-15,30", [(2, 3), (2, 30), (2, 40)]),
-        ("Week,Bugs A,Bugs B/ 1,3,2/ 2,1,1", [(4, 2), (3, 2)]),
-        ("Week,Bugs,Bugs/ 1,3,2/ 2,1,1", [(4, 2), (3, 2)]),
-        ('Week,"Bugs ""A""",Bugs B/ 1,3,2/ 2,1,1', [(4, 2), (3, 2)]),
+        ("Week,Bugs A,Bugs B/ 1,3,2/ 2,1,1", [(4, 2), (3, 2), (7, 2)]),
+        ("Week,Bugs,Bugs/ 1,3,2/ 2,1,1", [(4, 2), (3, 2), (7, 2)]),
+        ("Week,Critical bugs,Major/ 1,3,9/ 2,1,4", [(17, 2), (4, 2)]),
+        ("Week,High,Medium,Low/ 1,3,9,2/ 2,1,4,0", [(19, 2), (2, 2)]),
+        ("Week,High,Low,Razem/ 1,3,9,12/ 2,1,4,5", [(17, 2), (2, 2)]),
+        (
+            numbered("Week,High,Low", [f"{n},{n}" for n in RISING]),
+            [(96, 8), (96, 8), (192, 8), (8, 8)],
+        ),
+        ("Test,Duration/ login,30/ search,5/ pay,9", [(3, 44)]),
+        ('Week,"Bugs ""A""",Bugs B/ 1,3,2/ 2,1,1', [(4, 2), (3, 2), (7, 2)]),
         ("2/ 3/ 7", [(3, 12), (3, 7), (12, 3)]),
         ("FN;IF/ 1;870/ 2;1.234", [(2, 871.234), (2, 2104)]),
         ("TBF/ 1,5/ 2,5/ 3,1", [None, (3, 7.1)]),
@@ -92,7 +94,7 @@ def remedies(message):
         ("Created/ 2024-01-01/ 2024-01-03/ 2024-01-07/ 2025-01-05", [(3, 7), (4, 53)]),
         ("Created/ 2023-01-02/ 2024-01-01/ 2024-01-03/ 2024-01-07", [(3, 7), (4, 53)]),
         ("Typ,Created/ Mangel,2024-01-01/ Wunsch,2024-01-03", [(1, 1), (2, 3)]),
-        ('{"total": 9, "issues": [{"created": "2024-01-01"}]}', [(1, 1), None]),
+        ('{"total": 9, "issues": [{"created": "2024-01-01"}]}', [(1, 1)]),
     ],
 )
 def test_following_a_remedy_gives_the_record(text, outcomes):
@@ -103,7 +105,9 @@ def test_following_a_remedy_gives_the_record(text, outcomes):
 
     with pytest.raises(sr.DataError) as caught:
         read()
-    offered = list(remedies(str(caught.value)))
+    offered = list(map(pasted, caught.value.remedies))
+    assert offered == [remedy.keywords for remedy in caught.value.remedies]
+    assert all(remedy.word() in str(caught.value) for remedy in caught.value.remedies)
     # None stands for a remedy that is meant for another file than this one.
     for options, outcome in zip(offered, outcomes, strict=False):
         if outcome:

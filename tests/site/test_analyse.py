@@ -1,6 +1,10 @@
 """The page "Analyse my file"."""
 
 import io
+import json
+import re
+import shlex
+from datetime import date, timedelta
 from pathlib import Path
 
 import browser as site
@@ -8,6 +12,7 @@ import openpyxl
 import pytest
 
 import srlib as sr
+from srlib.report.command import main
 
 SITE = Path(__file__).resolve().parents[2] / "_build" / "html"
 COUNTS = [14, 12, 9, 7, 6, 4, 2, 2, 1, 0, 1, 0, 0, 0, 0, 0]
@@ -33,24 +38,54 @@ def page(with_python):
         assert [request.url for request in page.requests if request.url.startswith("http")] == []
 
 
+def settle(page):
+    page.locator("#read[aria-busy=false]:visible").wait_for()
+
+
 def choose(page, name, content):
     page.locator("#file").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
-    page.locator("#read:visible, #refusal:visible").wait_for()
+    settle(page)
+
+
+def summary(page):
+    settle(page)
+    return page.locator("#summary").inner_text()
+
+
+def bars(page):
+    settle(page)
+    return [int(bar.get_attribute("height")) for bar in page.locator("#chart rect").all()]
 
 
 def verdict(page, target):
     page.locator("#target").fill(target)
     page.get_by_role("button", name="Get the verdict").click()
-    page.locator("#result:visible, #refusal:visible").wait_for()
-    return page.locator("#verdict:visible, #message:visible").inner_text()
+    settle(page)
+    return page.locator("#verdict:visible, #refusal:visible").inner_text()
+
+
+def assert_no_python(page):
+    texts = [page.locator("main").inner_text().replace(page.locator("#command").text_content(), "")]
+    if page.locator("#result").is_visible():
+        texts.append(page.frame_locator("#report").locator("body").inner_text())
+    assert re.findall(r"\w=|\w_\w|\bTrue\b|\bFalse\b|[{}]", " ".join(texts)) == []
+
+
+def tab_to(page, control):
+    """As a user without a mouse would."""
+    for _ in range(150):
+        if control.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    pytest.fail(f"The keyboard does not reach {control}")
 
 
 def test_a_utf16_file_gets_srlibs_verdict_and_its_text_stays_text(page):
-    rows = [f"{2 * i},{count},é" for i, count in enumerate(COUNTS, 1)]
+    rows = [f"{2 * i},{count},{MARKUP * (i % 2)}" for i, count in enumerate(COUNTS, 1)]
     content = "\n".join([f"Day,Failures,{MARKUP}", *rows]).encode("utf-16")
     choose(page, f"{MARKUP}.csv", content)
-    assert "58, in 16 periods, from 0 to 32 (day)" in page.locator("#summary").inner_text()
-    assert MARKUP in page.locator("#details").inner_text()
+    assert "58, in 16 periods, over 32 days" in summary(page) and bars(page) == COUNTS
+    assert page.locator("#wide-rows").inner_text().count(MARKUP) == 4
     for target, expected in [("12 h", "ship"), ("30", "keep testing")]:
         found = sr.assess(sr.read(io.BytesIO(content)), target)
         assert found.verdict == expected
@@ -64,19 +99,97 @@ def test_a_utf16_file_gets_srlibs_verdict_and_its_text_stays_text(page):
 
     page.locator("#target").fill("31")
     assert page.locator("#result").is_hidden()  # it answered another question
-    assert "must be a number" in verdict(page, "soon")
+    assert "The target must be a number" in verdict(page, "soon")
 
 
-def test_a_doubt_blocks_ship_until_it_is_settled_and_only_for_that_file(page):
+def three_releases():
+    """Each has the same falling counts. Every other bug is High, and every fifth is still open."""
+    rows = ["Issue key,Issue Type,Priority,Status,Affects Version/s,Created,Resolved"]
+    for release, first in [("3.0", "2023-01-02"), ("4.0", "2023-06-05"), ("5.0", "2023-11-06")]:
+        days = [7 * week + i % 5 for week, n in enumerate([*COUNTS[:11], 1, 1]) for i in range(n)]
+        for i, day in enumerate(days):
+            found = date.fromisoformat(first) + timedelta(day)
+            state = "Done", found + timedelta(9)
+            status, resolved = state if i % 5 else ("Open", "")
+            priority = "Low" if i % 2 else "High"
+            rows.append(f"A-{len(rows)},Bug,{priority},{status},{release},{found},{resolved}")
+        rows.append(f"A-{len(rows)},Story,High,Open,{release},{first},")
+    return "\n".join(rows).encode()
+
+
+def test_the_high_priority_bugs_of_one_release_by_keyboard_on_a_phone(page, tmp_path, capsys):
+    page.set_viewport_size({"width": 390, "height": 800})
+    choose(page, "my bugs.csv", content := three_releases())
+    assert "Failures: 180," in summary(page)
+    assert page.get_by_label("Date found").evaluate("s => s.selectedOptions[0].text") == "Created"
+    assert not page.get_by_label("Story (3)").is_checked()
+    page.locator("#file").focus()
+    for box, failures in [("Low (90)", 90), ("3.0 (30)", 60), ("5.0 (30)", 30)]:
+        tab_to(page, page.get_by_label(box))
+        page.keyboard.press("Space")
+        assert sum(bars(page)) == failures
+        assert page.evaluate("document.activeElement.type") == "checkbox"
+    tab_to(page, page.locator("#target"))
+    page.keyboard.press("Control+A")
+    page.keyboard.type("2 days\n")
+    settle(page)
+
+    keep = {"Priority": ["High"], "Affects Version/s": ["4.0"]}
+    data = sr.read(io.BytesIO(content), keep=keep)
+    found, shown = sr.assess(data, "2 days"), page.locator("#verdict").inner_text()
+    assert bars(page) == data.counts.tolist() and shown.startswith(repr(found))
+    assert "High-priority bugs still open: 6 (6 High), of 12 open in all." in shown
+    assert "Beside earlier releases" in page.frame_locator("#report").locator("main").inner_text()
+    assert_no_python(page)
+    page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
+    sticking_out = """[...document.querySelectorAll('main *')].filter(e => e.checkVisibility()
+        && e.getBoundingClientRect().right > innerWidth).map(e => e.outerHTML.slice(0, 60))"""
+    assert page.evaluate(sticking_out) == []
+    page.evaluate("document.querySelectorAll('details').forEach(one => one.open = false)")
+    page.set_viewport_size({"width": 1300, "height": 900})
+
+    program, command, name, *options = shlex.split(page.locator("#command").inner_text())
+    (tmp_path / name).write_bytes(content)
+    main([command, str(tmp_path / name), *options, "--json", "-o", str(tmp_path / "page.html")])
+    assert (program, json.loads(capsys.readouterr().out)["reason"]) == ("srlib", found.reason)
+
+
+def test_ambiguous_dates_are_settled_and_a_file_corrected_on_disk_is_read_again(page, tmp_path):
+    rows = [f"A-{i},0{day}/04/2024" for i, day in enumerate([3, 3, 4, 7, 9])]
+    (path := tmp_path / "dates.csv").write_text("\n".join(["Key,Created", *rows]))
+    page.locator("#file").set_input_files(path)
+    settle(page)
+    assert "reads both ways" in page.locator("#problem").inner_text()
+    assert page.locator("#ask").is_hidden() and page.locator("#chart").is_hidden()
+    assert_no_python(page)
+
+    path.write_text("\n".join(["Key,Created", *rows, "A-9,10/04/2024"]))
+    page.get_by_label("03/04/2024 is 4 March 2024").check()
+    assert "Failures: 5," in summary(page) and "from 4 March 2024" in summary(page)
+    page.get_by_label("03/04/2024 is 3 April 2024").check()
+    assert bars(page) == [2, 1, 0, 0, 1, 0, 1]
+    page.locator("#file").set_input_files(path)
+    assert bars(page) == [2, 1, 0, 0, 1, 0, 1, 1]  # in the order that was chosen
+    assert page.get_by_label("End of testing").input_value() == "2024-04-10"
+    page.get_by_label("End of testing").fill("2024-04-12")
+    page.get_by_label("Start of testing").fill("2024-04-04")
+    assert bars(page) == [1, 0, 0, 1, 0, 1, 1, 0, 0]
+    assert "MTBF" in verdict(page, "1 day")
+
+
+def test_a_doubt_is_a_question_that_blocks_ship_and_an_answer_holds_for_one_file(page):
     rows = [f"{week},{count}" for week, count in enumerate([20] * 12 + [0] * 8, 1)]
     content = "\n".join(["Week,Failures", *rows]).encode()
     choose(page, "log.csv", content)
-    assert verdict(page, "24 h").startswith(repr(sr.assess(sr.read(io.BytesIO(content)), "24 h")))
-    page.get_by_role("button", name="tested_throughout=True").click()
+    assert "Did testing go on in the last 8 weeks?" in page.locator("#doubts").inner_text()
+    assert verdict(page, "24 h").startswith("No promise. Failures fell suddenly")
+    assert_no_python(page)
+    page.get_by_role("button", name="Testing went on at full strength").click()
     page.locator("#verdict:visible", has_text="Ship.").wait_for()
-    assert page.get_by_label("Testing went on").is_checked()
-    choose(page, "other.csv", content)
-    assert not page.get_by_label("Testing went on").is_checked()
+    assert page.locator("#command").inner_text().endswith("--tested-throughout")
+    assert "You have said" in page.locator("#claims").inner_text()
+    choose(page, "log.csv", content)
+    assert page.locator("#claims").inner_text() == "" and page.locator("#doubts").inner_text()
 
 
 def test_a_workbook_is_refused_until_its_sheet_is_chosen(page):
@@ -86,27 +199,35 @@ def test_a_workbook_is_refused_until_its_sheet_is_chosen(page):
             sheet.append(row)
     book.save(content)
     choose(page, "log.xlsx", content.getvalue())
-    assert "2 sheets hold data" in page.locator("#message").inner_text()
+    assert "2 sheets hold data" in page.locator("#problem").inner_text()
     assert page.locator("#ask").is_hidden()
-    page.get_by_role("button", name='sheet="Sheet"').click()
-    page.locator("#summary:visible", has_text="Failures: 58").wait_for()
-    assert verdict(page, "10").startswith("Keep testing.")
+    page.get_by_role("button", name="Read 'Sheet'").click()
+    assert bars(page) == COUNTS
+    page.get_by_text("More settings").click()
+    page.get_by_label("Sheet", exact=True).select_option("Other")
+    assert bars(page) == [3, 2, 1]
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [(b"%PDF-1.4", "a PDF document"), (b"", "log.csv: ")]
+    ("content", "message"), [(b"%PDF-1.4", "a PDF document"), (b"", "no rows")]
 )
 def test_a_bad_file_is_refused_and_leaves_no_verdict(page, content, message):
-    choose(page, "log.csv", content)
-    assert message in page.locator("#message").inner_text()
+    choose(page, "bad.csv", content)
+    assert message in page.locator("#problem").inner_text()
     assert page.locator("#result").is_hidden() and page.locator("#ask").is_hidden()
 
 
-def test_a_remedy_can_be_typed(page):
-    choose(page, "log.csv", b"5\n9\n2\n14\n30\n")
-    page.locator("#keywords").fill("knid=intervals")
-    page.get_by_role("button", name="Read it again").click()
-    page.locator("#message:visible", has_text="needs a keyword").wait_for()
-    page.locator("#keywords").fill('kind="intervals"\nend=100')
-    page.get_by_role("button", name="Read it again").click()
-    page.locator("#summary:visible", has_text="5, at exact times, from 0 to 100").wait_for()
+def test_columns_of_any_name_are_picked_added_up_and_undone(page):
+    choose(page, "viikot.csv", b"Viikko,Vakava,Pieni\n1,4,9\n2,3,5\n3,0,2\n")
+    assert_no_python(page)
+    page.get_by_label("Week number").select_option(label="Viikko")
+    settle(page)
+    page.get_by_label("Failures in the period", exact=True).select_option(label="Vakava")
+    assert bars(page) == [4, 3, 0]
+    page.get_by_label("Failures in the period: column 2").select_option(label="Pieni")
+    assert bars(page) == [13, 8, 2]
+    page.get_by_label("End of testing").fill("5")
+    page.keyboard.press("Tab")
+    assert bars(page) == [13, 8, 2, 0]
+    page.get_by_role("button", name="Undo my last change").click()
+    assert bars(page) == [13, 8, 2]

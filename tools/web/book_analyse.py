@@ -1,40 +1,100 @@
-"""What the page "Analyse my file" asks of srlib. Each call takes and gives plain values."""
+"""What the page "Analyse my file" asks of srlib. Each call takes and gives JSON."""
 
+import io
 import json
 import tempfile
 import warnings
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+from book_controls import View, describe_message, describe_record, describe_table
 
 import srlib as sr
-from srlib.report.command import parse_keywords
+from srlib.decisions.assessment import Assessment
+from srlib.notes import Caution, in_plain_words
+from srlib.reading.conversion import to_failure_data
+from srlib.reading.errors import ReadError
+from srlib.reading.inference import infer_mapping
+from srlib.reading.loading import load_table
+from srlib.reading.mapping import TableMapping
+from srlib.reading.options import Options
+from srlib.reading.table import Table
+from srlib.report.backlog import summarise_backlog
+from srlib.report.keywords import ASSESS_KEYWORDS, spell_command
 from srlib.report.page import write
 
 matplotlib.use("Agg")
 
 
-def analyse(name: str, content: bytes, keywords: str, target: str | None) -> str:
-    """What was read and, unless `target` is None, the report; or else the refusal. As JSON."""
-    found: dict[str, Any] = {}
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+@dataclass
+class ChosenFile:
+    """Its bytes are kept, so that a later change on the disk cannot disturb the page."""
+
+    name: str
+    content: bytes
+    _loaded: tuple[Options, Table] | None = field(default=None, init=False)
+
+    def answer(self, question: str) -> str:
+        """The controls for the user's keywords and, if it is asked for, the verdict."""
+        asked, view = json.loads(question), View()
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                self._fill(view, asked["said"], asked["target"].strip(), asked["judge"])
+            except (ValueError, TypeError, sr.FitError) as error:
+                view["refusal" if "record" in view else "problem"] = describe_message(error)
+        return json.dumps(view)
+
+    def _load(self, options: Options) -> Table:
+        """Most changes leave the table as it is, and a workbook is slow to load."""
+        names = "sheet", "encoding", "sep", "header", "skip", "transpose", "partial", "columns"
+        loading = Options(**{name: getattr(options, name) for name in names})
+        if self._loaded is None or self._loaded[0] != loading:
+            table = load_table(io.BytesIO(self.content), loading)
+            self._loaded = loading, replace(table, source=self.name)
+        return self._loaded[1]
+
+    def _fill(self, view: View, said: dict[str, Any], target: str, judge: bool) -> None:
+        """`view` keeps whatever was found before an error."""
+        start = said.pop("from", "")
+        command = spell_command(self.name, target, said, start)
+        for_assess = {name: said.pop(name) for name in ASSESS_KEYWORDS if name in said}
+        options = Options(**said)
+        table = self._load(options)
+        view["sheets"] = table.sheets
         try:
-            options, for_assess = parse_keywords(
-                filter(None, map(str.strip, keywords.splitlines()))
-            )
-            (path := Path(folder, Path(name).name or "log")).write_bytes(content)
-            data = sr.read(path, **options)
-            form = "at exact times" if data.kind == "intervals" else f"in {len(data)} periods"
-            span = f"from 0 to {data.end:.6g} ({data.unit or 'unit not stated'})"
-            found = {"summary": f"Failures: {data.failures}, {form}, {span}.", "unit": data.unit}
-            found["details"] = repr(data).partition("\n")[2]
-            if target is not None:
-                assessment = sr.assess(data, target.strip() or None, **for_assess)
-                page, cautions = write(assessment, path.with_name(f"{path.name}.html"))
-                found |= {"verdict": repr(assessment), "warnings": cautions}
-                found["doubts"] = list(assessment.doubts.values())
-                found["report"] = page.read_text(encoding="utf-8")
-        except (ValueError, TypeError, OSError, sr.FitError) as error:
-            found["refusal"] = str(error).replace("--read needs", "Each line needs")
-    return json.dumps(found)
+            mapping = infer_mapping(table, options)
+        except ReadError as error:
+            view["table"] = describe_table(table, error.proposal or TableMapping(), options)
+            raise
+        view["table"] = describe_table(table, mapping, options)
+        data = replace(to_failure_data(table, mapping), name=Path(self.name).stem)
+        found = sr.assess(data, start=start or None, **for_assess)
+        view |= {"record": describe_record(found._record), "command": command}
+        view |= _describe_notes(found)
+        if judge:
+            found = sr.assess(data, target or None, start=start or None, **for_assess)
+            view |= _describe_notes(found) | {"result": _judge(found)}
+
+
+def _describe_notes(found: Assessment) -> View:
+    notes = found.data.reading.notes if found.data.reading else ()
+    return {
+        "cautions": [describe_message(note) for note in notes if isinstance(note, Caution)],
+        "notes": [describe_message(note) for note in notes if not isinstance(note, Caution)],
+        "doubts": list(map(describe_message, found.doubts.values())),
+    }
+
+
+def _judge(found: Assessment) -> View:
+    with tempfile.TemporaryDirectory() as folder:
+        page, cautions = write(found, Path(folder, "report.html"), plain=True)
+        report = page.read_text(encoding="utf-8")
+    backlog = summarise_backlog(found.data.reading.bugs if found.data.reading else None)
+    beside = [backlog.describe()] if backlog else []
+    return {
+        "verdict": f"{found.verdict.capitalize()}. {found._explain(in_plain_words)}",
+        "warnings": beside + list(map(in_plain_words, cautions)),
+        "report": report,
+    }

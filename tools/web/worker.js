@@ -1,22 +1,29 @@
 // Runs srlib away from the page, which so stays alive. It fetches nothing once Python has started.
 
-let analyse;
+let choose;
+let file;
 
 async function start({ home, packages }) {
   importScripts(home + "pyodide.js");
   const python = await loadPyodide({ indexURL: home, packages });
-  analyse = python.runPython(`
+  choose = python.runPython(`
 import book_analyse
-lambda name, content, *rest: book_analyse.analyse(name, content.to_bytes(), *rest)`);
+lambda name, content: book_analyse.ChosenFile(name, content.to_bytes())`);
   return {};
+}
+
+// A question brings the file's name and content only when the file is new.
+function answer({ name, content, ...question }) {
+  if (content) {
+    file?.destroy();
+    file = choose(name, content);
+  }
+  return JSON.parse(file.answer(JSON.stringify(question)));
 }
 
 onmessage = async ({ data, ports: [port] }) => {
   try {
-    const { name, content, keywords, target } = data;
-    port.postMessage(
-      data.home ? await start(data) : JSON.parse(analyse(name, content, keywords, target)),
-    );
+    port.postMessage(data.home ? await start(data) : answer(data));
   } catch (error) {
     port.postMessage({ failure: String(error.message).trim().split("\n").pop() });
   }
