@@ -93,6 +93,10 @@ class Caution(Note):
     prefix = "Check: "
 
 
+class Choice(Note):
+    """A note on the rows that the user chose, to which alone the verdict applies."""
+
+
 class Doubt(Note):
     """A sign that a record's quiet time may be false. It blocks "ship" until it is settled.
 

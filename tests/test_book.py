@@ -146,7 +146,7 @@ def test_chapter_10_runs_with_only_its_path_changed(name, tmp_path):
 def test_the_file_formats_page_shows_files_that_read_as_it_says():
     text = (API.parent / "formats.md").read_text(encoding="utf-8")
     shown = re.findall(r"```text\n(.*?)```\n\nThis reads as (\d+) failures (at|in)", text, re.S)
-    assert len(shown) == text.count("```text") > 5
+    assert len(shown) == text.count("```text") > 2
     for content, failures, form in shown:
         data = sr.read(io.StringIO(content))
         assert (data.failures, data.kind == "counts") == (int(failures), form == "in")

@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 
 from srlib.notes import Remedy, when
-from srlib.reading.cells import is_date
+from srlib.reading.cells import is_date, stamp
 from srlib.reading.errors import MappingError
 from srlib.reading.filters import find_type_column, holds_bugs, question_outcomes
 from srlib.reading.headings import (
@@ -18,6 +18,7 @@ from srlib.reading.headings import (
     LATER,
     MOMENT,
     OPENING,
+    PERIOD,
     PRIORITY,
     QUANTITY,
     RELEASE,
@@ -39,7 +40,7 @@ from srlib.reading.roles import (
 )
 from srlib.reading.table import SAMPLE, Column, Roles, Table, list_headings, offer_to_skip
 
-_KEY = re.compile(r"[^\W\d][\w.]*[-#_]\d+|#\d+|[A-Z]*\d{3,}")
+_KEY = re.compile(r"[^\W\d][\w.]*[-#_]\d+|#\d+|[A-Z]*\d{3,}|https?://\S+\d")
 
 
 def propose_bug_roles(table: Table, stated: Roles, options: Options) -> Roles:
@@ -53,7 +54,7 @@ def propose_bug_roles(table: Table, stated: Roles, options: Options) -> Roles:
         return {}
     roles = dict(stated)
     if not given:
-        assign(roles, [("date", column) for column in dates], options)
+        assign(table, roles, [("date", column) for column in dates], options)
     if not roles.keys() & {"date", "period"}:
         if _has_titles_or_keys(table.columns) or _list_dated(free):
             raise _ask_for_the_date(table, free)
@@ -141,6 +142,11 @@ def _is_plain_count(column: Column, free: list[Column]) -> bool:
     return bool(keys) and numbered and bool(column.said & FAILURES) and len(free) <= 3
 
 
+def _has_times_of_day(column: Column) -> bool:
+    """As events have, and the labels of periods have not."""
+    return len({np.nan_to_num(stamp(cell)[0]) % 3600 for cell in column.sample}) > 2
+
+
 def _says_later(column: Column) -> bool:
     return column.topic != "date" or bool(column.said & LATER)
 
@@ -148,10 +154,11 @@ def _says_later(column: Column) -> bool:
 def _question_lifetime_counts(count: Column, dates: list[Column], items: bool) -> None:
     """A crash reporter counts each issue's events, which belong to no period."""
     dates = sorted(dates, key=lambda column: (_says_later(column), not _says_opened(column)))
-    if not dates or count.said & FAILURES and not (items and _says_opened(dates[0])):
+    plain = count.says.sure and count.said & FAILURES
+    if not dates or plain and not (items and _says_opened(dates[0])):
         return
     date = dates[0]
-    if items or len({cell.partition(":")[2] for cell in date.sample}) > 1:  # times of day
+    if items or _has_times_of_day(date):
         as_bugs = {"date": date.key, "count": None}
         raise MappingError(
             f"{count.heading!r} could count the failures of a period, or the events of one bug.",
@@ -174,16 +181,18 @@ def _ask_for_the_date(table: Table, free: list[Column]) -> MappingError:
     problem = "No column is known to say when each failure was found."
     if later:
         problem += f" A later event is dated by {list_headings(later)}."
-    if not _has_titles_or_keys(table.columns):
+    if remedies:
+        problem += " If only some rows are failures, choose those as well."
+    if not _has_titles_or_keys(table.columns) and not any(map(_has_times_of_day, dated)):
         remedies += offer_counts([c for c in free if could_be_counts(c) and c not in dated])
     if not remedies or later and not possible:
         problem += " Export the bugs again, with the date on which each was created."
-    return MappingError(problem, *remedies, see=() if remedies else ["columns"])
+    return MappingError(problem, *remedies, see=["keep" if remedies else "columns"])
 
 
 def offer_periods(columns: list[Column]) -> list[Remedy]:
     """The columns that could give the number of the week or sprint of each failure."""
-    named = [c for c in columns if c.says.topic == "period" and c.topic in ("period", "text")]
+    named = [c for c in columns if c.says.topic == "period" or c.said & PERIOD]
     numbered = [c for c in named if all(re.fullmatch(r"\D*\d{1,3}\D*", s) for s in c.sample)]
     return [
         c.offer("period", f"each row is a failure, and {c.heading!r} is when it was found")
@@ -264,7 +273,7 @@ def _question_counts(table: Table, roles: Roles) -> None:
     numbers = [c for c in free if could_be_counts(c) and not c.holds_unix_times]
     if len(grades) == 1 and not re.search(r"\d", grades[0].heading):
         numbers = [c for c in numbers if c not in grades]
-    if max(Counter(date.cells).values()) > 1:
+    if max(Counter(date.cells).values()) > 1 or _has_times_of_day(date):
         numbers = [c for c in numbers if c.said & QUANTITY and c.topic != "number"]
     numbers += [c for c in free if c.says.topic == "failures" and not any(c.cells)]
     if numbers:

@@ -25,6 +25,8 @@ def split(table: Table, sep: str | None) -> Table:
     require_within(text.count("\n", 0, -1) + 1, "lines")
     if hint := re.match(r'"?sep=([^"\n])"?\n', text, re.I):  # as Excel understands it
         text, sep = text[hint.end() - 1 :], sep or hint[1]
+    if headings := re.search(r"(?m)^\|\|.*\|\|$", text[:10_000]):  # in Jira's wiki markup
+        text = text.replace(headings[0], headings[0].replace("||", "|"), 1)
     limit = csv.field_size_limit(LIMITS["bytes"])  # it is global, and a description can pass it
     try:
         sep = _separator(text[:500_000]) if sep is None else sep

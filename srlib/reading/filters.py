@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from srlib.notes import Caution, Note, Remedy, to, when
+from srlib.notes import Caution, Choice, Note, Remedy, to, when
 from srlib.reading.cells import fold
 from srlib.reading.errors import MappingError
 from srlib.reading.headings import PRIORITY, RELEASE, REMARKS, SEVERITY, STATUS, vocabulary, words
@@ -19,7 +19,7 @@ _OTHER_TYPE = re.compile(
     r"defe|bug|fail|fault|err|fehler|proje|proyec|test|link|parent|custom|user|author|assignee"
     r"|build|device|typename"
 )
-_PLAIN_BUG = fold(r"bugs?|defects?|fehler|bogue|anomalie|błąd|ошибка|バグ|缺陷")
+_PLAIN_BUG = fold(r"bugs?|defects?|fehler|bogue|anomalie|błąd|ошибка|バグ|缺陷|错误|결함|버그")
 _BUG = re.compile(
     rf"(?<!not a )\b({_PLAIN_BUG}|fault|failure|error(es?)?|incident|problem|crash|defaut|erro"
     r"|defecto|defeito|fallo)\b"
@@ -37,6 +37,7 @@ _SCOPES = RELEASE | vocabulary(
     "project product iteration sprint cycle build projekt produkt projet produit proyecto",
     "producto projeto",
 )
+_OUTCOMES = vocabulary("result outcome event status conclusion")
 MAX_TYPES = 30
 
 
@@ -61,6 +62,8 @@ def list_kept(table: Table, roles: Roles, options: Options, notes: list[Note]) -
         if not table.passing(filters).any():
             held = f"{columns[0].heading!r} holds {listed(columns[0].cells)}"
             raise MappingError(f"The choice of rows leaves none: {held}.", see=["keep"])
+        shown = listed(str(value) for value in listing)
+        notes.append(Choice(f"Only rows with {columns[0].heading!r} {shown} count."))
         present = set().union(*(list_values(row, True) for row in set(table.cells_at(positions))))
         if missing := sorted(wanted - present):
             notes.append(Caution(f"no row has {heading!r} {listed(missing)}."))
@@ -174,7 +177,7 @@ def _filter_types(
         problem = "Not every" if len(remedies) > 2 else "No"
         raise MappingError(f"{problem} row is known to be a bug: some have {held}.", *remedies)
     if unknown:
-        notes.append(Caution(f"rows with {held} are left out.", one_more))
+        notes.append(Caution(f"rows with {held} are left out.", options.extend(one_more)))
     elif others:
         notes.append(Note(f"Rows with {held} are left out.", see=["keep"]))
     return filters
@@ -211,11 +214,12 @@ def question_several_series(table: Table, options: Options) -> None:
 
 def question_outcomes(table: Table, options: Options) -> None:
     """Where each row is to be a failure, none may say that a test passed or began."""
-    for column in (c for c in table.columns if c.said & {"result", "outcome", "event", "status"}):
-        values = dict.fromkeys(column.cells)
+    for column in table.columns:
+        if len(values := dict.fromkeys(column.cells)) >= MAX_TYPES and not column.said & _OUTCOMES:
+            continue
         fine = [cell for cell in values if re.fullmatch(r"(?i)pass(ed)?|ok|success|start", cell)]
-        if fine and not _is_settled(column, table, options):
-            failed = [cell for cell in values if re.match("(?i)fail", cell)]
+        failed = [cell for cell in values if re.match("(?i)fail", cell)]
+        if fine and (failed or column.said & _OUTCOMES) and not _is_settled(column, table, options):
             remedies = [_offer_values(column, failed, f"only {listed(failed)} is a failure")]
             remedies = remedies[: len(failed)] + [_offer_values(column, values, "every row is one")]
             line = column.lines[column.cells.index(fine[0])]

@@ -45,7 +45,7 @@ _FOUND = vocabulary("found detected discovered reported observed logged raised o
 _COUNT = vocabulary("count counts anzahl frequency freq qty quantity n")
 _NUMBER = vocabulary("number no nr num index id nummer")
 _TIME = vocabulary("time times zeit temps tiempo laufzeit ausfallzeit betriebszeit runtime")
-_PERIOD = vocabulary("period interval intervals sprint iteration cycle periode intervall")
+PERIOD = vocabulary("period interval intervals sprint iteration cycle periode intervall")
 _STEP = vocabulary("between inter interfailure interarrival gap gaps wait waiting zwischen entre")
 LENGTH = vocabulary("length duration dauer delta")
 _RUNNING = vocabulary(
@@ -60,13 +60,13 @@ _CORRECTED = vocabulary(
 _OPENED = vocabulary(
     "created opened creation submitted filed erstellt angelegt cree creee creado creada creacion",
     "erstellungsdatum erstelldatum criado creato aangemaakt gemaakt skapad utworzono",
-    "создано 作成日",
+    "создано 作成日 meldungsdatum",
 )
 _DATE = vocabulary("date datum fecha timestamp datetime")
 _FILLER = vocabulary(
     "of the in per to at on by this each for so since last previous start end ending beginning",
     "starting commencing test testing execution cpu calendar working elapsed total software next",
-    "unit units data actual current utc de der den des operating spent",
+    "grand unit units data actual current utc de der den des operating spent",
 )
 # These narrow a count ("priority 1 bugs"), but alone they name a column of no use.
 KINDS = vocabulary("severity priority class type category version build component module schwere")
@@ -76,9 +76,9 @@ _OTHER = REMARKS | vocabulary(
     "status state rate intensity density mean average avg mtbf mttf percent ratio predicted name",
     "expected estimated estimate fitted forecast model planned plan remaining open backlog updated",
     "changed modified due viewed repair fix downtime outage normalized normalised target tester",
-    "reopened changeddate modification geandert aktualisiert mise actualizada",
+    "code codes reopened changeddate modification geandert aktualisiert mise actualizada",
 )
-_KNOWN = _STEP.union(FAILURES, _FOUND, _COUNT, _NUMBER, _TIME, _PERIOD, LENGTH, _RUNNING, _EFFORT)
+_KNOWN = _STEP.union(FAILURES, _FOUND, _COUNT, _NUMBER, _TIME, PERIOD, LENGTH, _RUNNING, _EFFORT)
 _KNOWN = _KNOWN.union(_CORRECTED, _OPENED, _DATE, _FILLER, UNITS)
 OPENING = (
     _OPENED | _FOUND | vocabulary("open opendate dateopen creationts creationtime create first")
@@ -110,6 +110,8 @@ def meaning(heading: str) -> Meaning:
     said = words(re.sub(r"hh?:mm(:ss)?", "hours", re.sub(r"(?<!:)\bmm?:ss", "minutes", text)))
     present, phrase = set(said), " ".join(said)
     units = [UNITS[word] for word in said if word in UNITS and (len(word) > 1 or word != said[0])]
+    if not ((present - set(UNITS)) & _KNOWN or re.search(r"[(\[,]", text)):  # "Team D" has no days
+        units = [UNITS[word] for word in said if word in UNITS and len(word) > 1]
     unit = units[0 if "per" in present else -1] if units else ""  # "hours per week" are hours
     unit = "" if re.search(r"[(\[]x? ?10+ ?[a-z]", heading) else unit  # such as thousands of hours
     for exact, names in _EXACT.items():
@@ -143,6 +145,6 @@ def _topic(said: list[str], unit: str) -> str:
             return "id" if said[-1] == "id" else "number"
         if not unit or counted or present & (_COUNT | _EACH | {"in", "by", "fehler"}):
             return "failures"  # and not "day of failure" or "week found"
-    if (present & _PERIOD or unit in _CALENDAR) and not (unit and "per" in present):
+    if (present & PERIOD or unit in _CALENDAR) and not (unit and "per" in present):
         return "period"
-    return "time" if unit else "failures" if said == ["total"] else ""
+    return "time" if unit else "failures" if phrase in ("total", "grand total") else ""

@@ -75,7 +75,9 @@ def _records(value: Any, pages: list[Page], name: str = "") -> list[Any]:
         pages.append(value | info | {"called": name})
         return value[key]
     inner = {key: v for key, v in value.items() if isinstance(v, dict)}
-    if inner and (name or "data" in value or len(value) == 1):  # as GraphQL's answers are
+    if inner and (
+        name or value.keys() & {"data", "result"} or len(value) == 1
+    ):  # as GraphQL's answers are
         return [record for key, v in inner.items() for record in _records(v, pages, key)]
     if all(isinstance(v, list) for v in value.values()) and len(set(map(len, value.values()))) == 1:
         return [dict(zip(value, row, strict=True)) for row in zip(*value.values(), strict=True)]
@@ -118,6 +120,11 @@ def _flat(record: Any) -> dict[Any, str]:
     for key in ("fields", "node"):
         if isinstance(record.get(key), dict):
             record = {name: value for name, value in record.items() if name != key} | record[key]
+    if isinstance(custom := record.get("customFields"), list):  # YouTrack's type is among these
+        named = {
+            str(f["name"]): f.get("value") for f in custom if isinstance(f, dict) and "name" in f
+        }
+        record = {name: value for name, value in record.items() if name != "customFields"} | named
     return {key: _name(value) for key, value in record.items()}
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import groupby, pairwise, zip_longest
 from statistics import mode
 from typing import NamedTuple
@@ -137,6 +138,12 @@ def _list_starts(rows: list[Row], table: Table, options: Options) -> list[Start]
             return width - 1 <= filled <= width + (head[0] == "#")
         return filled >= min(2, width - (len(head) < width or not head[0]))
 
+    def rank(i: int, below: Row) -> tuple[bool, float, int]:
+        """A pivot table has a line of two labels over its headings."""
+        units, filled = _only_units(rows[i]), sum(map(bool, rows[i].cells))
+        full = not units and filled >= sum(map(bool, below.cells)) - 1
+        return full, known(i) / (1 + 9 * units), i
+
     has_values = [row.line > 0 and any(map(is_value, row.cells)) for row in rows[:SAMPLE]]
     if rows and rows[0].cells[1:] == ["0"] and not is_value(rows[0].cells[0]):
         has_values[0] = False  # pandas heads a Series that has no name with 0
@@ -147,7 +154,7 @@ def _list_starts(rows: list[Row], table: Table, options: Options) -> list[Start]
             continue
         heads = [i for i in wordy if spans(rows[i].cells, rows[run[0]].cells)]
         heads = [i for i in heads if known(i) or i == run[0] - 1 or not rows[i].line]
-        head = max(heads, key=lambda i: (known(i) / (1 + 9 * _only_units(rows[i])), i), default=-1)
+        head = max(heads, key=partial(rank, below=rows[run[0]]), default=-1)
         numeric = min(3, sum(_numeric(rows[i]) for i in run))
         score = 2 * min(3, len(run)) if head >= 0 and known(head) else numeric
         found.append(Start(score, head, run[0] if head < 0 else head + 1))

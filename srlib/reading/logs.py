@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from srlib.reading.cells import is_date
+from srlib.reading.errors import FileError
 from srlib.reading.headings import meaning, vocabulary
 from srlib.reading.layout import tabulate
 from srlib.reading.options import Options
@@ -23,6 +24,7 @@ _LINE = re.compile(
     r":? +(?P<rest>.*[^\W\d]{3}.*)",
     re.I,
 )
+_WITHOUT_YEAR = re.compile(r"[A-Z][a-z]{2} +\d\d? \d\d:\d\d:\d\d [^\W\d].*: ")  # as in syslog
 _FIRST_LEVEL = re.compile(rf"(?:\S+ +){{0,5}}?\S*?\b({_LEVEL})\b", re.I)
 
 
@@ -41,6 +43,8 @@ def log(table: Table, options: Options) -> Table | None:
     if table.rows or options.sep is not None:
         return None
     first = [line for line in table.text[:100_000].split("\n")[:SAMPLE] if line.strip()]
+    if first and all(map(_WITHOUT_YEAR.match, first[:3])):
+        raise FileError("It is a log whose dates have no year. Export it with full dates.")
     start = next((i for i, line in enumerate(first[:5]) if parse_entry(line)), None)
     if start is None or any(map(_could_be_headings, first[:start])):
         return None

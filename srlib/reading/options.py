@@ -1,12 +1,13 @@
 """The keywords of `read`, checked."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from srlib.checks import require_choice, require_flag, require_whole
+from srlib.notes import Remedy
 from srlib.reading.mapping import ROLES, SINGLE
 
 Key = str | int  # a column's heading, or its position from 0
@@ -79,6 +80,25 @@ class Options:
         except (KeyError, ValueError, TypeError, OSError):
             problem = f'The timezone {self.timezone!r} is not like "Europe/Berlin".'
             raise ValueError(problem) from None
+
+    def for_loading(self) -> "Options":
+        """Without the keywords that cannot change how a table is loaded."""
+        later = ("keep", "decimal", "dayfirst", "unit", "period", "timezone", "start", "end")
+        return replace(self, **dict.fromkeys(later, None), complete=False)  # type: ignore[arg-type]
+
+    def extend(self, remedy: Remedy) -> Remedy:
+        """With the roles, filters and skipped lines so far, which its own would else replace."""
+        keywords = dict(remedy.keywords)
+        if "keep" in keywords:
+            keywords["keep"] = {**(self.keep or {}), **keywords["keep"]}
+        if "skip" in keywords and self.skip:
+            keywords["skip"] = sorted({*self.skip, *keywords["skip"]})
+        if "columns" in keywords:
+            offered = Options(columns=keywords["columns"])
+            taken = {key for role in offered.columns for key in offered.keys(role)}
+            rest = {r: keys for r, keys in self.columns.items() if not taken & set(self.keys(r))}
+            keywords["columns"] = rest | keywords["columns"]
+        return replace(remedy, keywords=keywords)
 
     def keys(self, role: str) -> list[Key]:
         """The columns that are given for a role."""

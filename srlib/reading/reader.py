@@ -83,6 +83,7 @@ def read(
         source = table.source
         data = to_failure_data(table, infer_mapping(table, options))
     except ReadError as error:
+        error.remedies = tuple(map(options.extend, error.remedies))
         error.source = error.source or source if file else ""
         raise
     except ValueError as error:  # about a keyword, or from the record's own checks

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from srlib.data.testing import measures_testing
 from srlib.notes import Remedy, when
 from srlib.reading.errors import MappingError
 from srlib.reading.headings import FAILURES, LENGTH, WAITING
@@ -44,7 +45,7 @@ def select(columns: list[Column], *topics: str) -> list[Column]:
     return sorted([c for c in found if c.says.sure] or found, key=lambda c: c.says.running is None)
 
 
-def assign(roles: Roles, choices: Choices, options: Options) -> None:
+def assign(table: Table, roles: Roles, choices: Choices, options: Options) -> None:
     """Give each column its role, unless the user has settled that role. Rivals are a question."""
     choices = list(choices)
     for role, column in choices:
@@ -55,6 +56,8 @@ def assign(roles: Roles, choices: Choices, options: Options) -> None:
             remedies = [c.offer(role, f"it is {c.heading!r}") for c in rivals[:MAX_OFFERS]]
             if role in COUNTS:
                 remedies.append(offer_sum(rivals))
+                if unknown := list_other_counts(table.free(roles)):
+                    remedies.append(offer_sum(sorted(rivals + unknown, key=lambda c: c.positions)))
             problem = f"Both {rival.heading!r} and {column.heading!r} could be the {role}."
             raise MappingError(problem, *remedies)
 
@@ -101,11 +104,19 @@ def offer_counts(columns: list[Column]) -> list[Remedy]:
 
 def could_be_counts(column: Column) -> bool:
     """Whether it holds whole numbers, and does not just number the rows."""
-    values, index = column.values, np.arange(len(column.cells))
-    if column.topic in ("text", "id", "date", "closed") or not len(values):
+    values = column.values
+    if column.topic in ("text", "id", "number", "date", "closed") or not len(values):
         return False
-    numbers_rows = np.array_equal(values, index) or np.array_equal(values, index + 1)
+    steps = set(np.diff(values))
+    counts_up = steps == {1} and (len(values) > 3 or values[0] <= 1)
+    numbers_rows = counts_up or steps == {-1} and values[-1] > 99
     return not (numbers_rows or (values % 1).any() or (values < 0).any())
+
+
+def list_other_counts(columns: list[Column]) -> list[Column]:
+    """Those whose headings say nothing, and whose numbers could be failures of another kind."""
+    unknown = [c for c in columns if not c.topic and not measures_testing(c.heading)]
+    return [c for c in unknown if could_be_counts(c) and not c.is_cumulative]
 
 
 def times_failures(clock: Column) -> bool:

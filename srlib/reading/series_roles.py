@@ -22,6 +22,7 @@ from srlib.reading.roles import (
     assign,
     could_be_counts,
     describe_either,
+    list_other_counts,
     offer_counts,
     offer_either,
     offer_sum,
@@ -58,7 +59,7 @@ def propose_series_roles(table: Table, stated: Roles, options: Options, notes: l
         roles = _assign_by_kind(table, options.kind, notes)
     draft, settled = Draft(table, roles, options, notes), CLOCKS & set(roles)
     for find in (_find_indicator, _find_failures, _find_clock, _find_extras):
-        assign(roles, find(draft), options)
+        assign(table, roles, find(draft), options)
     if not draft.counted and not roles.keys() & {"time", "interval"}:
         raise _ask_for_the_failures(table, options)
     for topic in ("time", "failures"):
@@ -261,11 +262,14 @@ def _question_total(draft: Draft, topic: str, column: Column) -> None:
 def _question_part(draft: Draft) -> None:
     """Counts such as "Critical bugs", beside columns that may count the others."""
     part = draft.roles.get("count")
-    if part is None or part.says.sure or draft.table.format:
+    if part is None or draft.table.format:
         return
-    graded = part.said & (GRADES | KINDS)
-    others = [c for c in draft.free if could_be_counts(c) and not c.is_cumulative]
-    others = [c for c in others if not c.topic or graded and c.said & KINDS]
+    others = list_other_counts(draft.free)
+    if part.said & (GRADES | KINDS):
+        others += [c for c in draft.free if c.said & KINDS and could_be_counts(c)]
+    one_kind = part.said & {"crashes", "errors"} or any("other" in c.said for c in others)
+    if part.says.sure and not one_kind:
+        return
     if others:
         raise MappingError(
             f"{part.heading!r} may count only a part of the failures.",

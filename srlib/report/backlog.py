@@ -56,7 +56,7 @@ class Backlog:
         text = f"High-priority bugs still open: {sum(self.high.values()) or 'none'}"
         text += f" ({counts})" * bool(counts) + f", of {self.total} open in all."
         if self.high_elsewhere:
-            text += f" The rest of the file has {self.high_elsewhere} more."
+            text += f" Outside this release, {self.high_elsewhere} more of high priority are open."
         return text
 
 

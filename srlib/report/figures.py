@@ -78,7 +78,7 @@ def draw_releases(releases: list[Release], age: float, ax: Axes) -> None:
     for i, release in enumerate(releases):
         weeks = np.r_[0, release.ages, age if i == 0 else release.ages[-1]] / 7
         totals = np.r_[np.arange(len(release.ages) + 1), len(release.ages)]
-        look: dict[str, Any] = {"color": RED, "lw": 2.5, "zorder": 3}
+        look: dict[str, Any] = {"color": RED, "lw": 2.5}
         if i:
             look = {"color": COOL[i - 1], "ls": DASHES[i - 1]}
         lines += ax.step(weeks, totals, where="post", **look)

@@ -20,7 +20,7 @@ from srlib.decisions.demonstration import demonstration
 from srlib.decisions.spans import Span, figure, in_words
 from srlib.evaluation.effort import rank_covariates
 from srlib.growth.covariates import efforts, fit_covariates
-from srlib.notes import Caution, in_plain_words
+from srlib.notes import Caution, Choice, in_plain_words
 from srlib.reading.loading import Source
 from srlib.reading.reader import read
 from srlib.report.backlog import list_releases, summarise_backlog, tabulate_releases
@@ -76,6 +76,7 @@ def write(
         cautions.append("Check: failures are speeding up. Find out why before you ship.")
     if reading:  # the warnings and the doubts have places of their own
         notes = tuple(note for note in reading.notes if note not in cautions)
+        parts["choices"] = [note for note in notes if isinstance(note, Choice)]
         parts["reading"] = replace(reading, notes=notes, doubts={}).describe(plain)
     parts |= _gather_bugs(found.data) | {"word": in_plain_words if plain else str}
     write_whole(target, _render(found, cautions=cautions, **parts).encode(errors="replace"))

@@ -1,4 +1,4 @@
-"""Tables outside the reader's vocabulary. Each is read right, or gets a question that leads there."""
+"""Tables outside the reader's vocabulary. Each is read right, or gets a fair question."""
 
 import io
 import json
@@ -82,6 +82,20 @@ def stamps(heading, scale):
         bugs("Chave;Criado", "A-{i};terça-feira, {t:%d/%m/%Y}"),
         bugs("Key;Erstellt", "A-{i};Dienstag, {t:%d. %B %Y}"),
         bugs("Key,作成日", "A-{i},{t.year}年{t.month}月{t.day}日(火) {t:%H:%M}"),
+        bugs("Date,Device,Error code", "{t},a,1{i}"),
+        bugs("||Key||Created||", "|A-{i}|{t}|"),
+        json.dumps(
+            [
+                {
+                    "$type": "Issue",
+                    "created": str(t),
+                    "customFields": [{"name": "Type", "value": v}],
+                }
+                for t in MOMENTS
+                for v in ({"name": "Bug"}, {"name": "Task"})
+            ]
+        ),
+        json.dumps({"err": 0, "result": {"items": [{"first_seen": str(t)} for t in MOMENTS]}}),
         bugs("Key,Type,Created,Σ Progress,Σ Remaining", "A-{i},Bug,{t},{i},{i}00"),
         bugs("id,title,total_occurrences,first_occurrence,last_occurrence", "{i},x,3,{t},{t}"),
         bugs('"id","created","note"', '"{i}","{t}","a 24\\" screen, in C:\\\\"'),
@@ -108,6 +122,7 @@ def test_others_of_these_kinds_are_read(text):
             bugs("Time,Level,Message", "{t},ERROR,x\n{t},INFO,y\n{t},AUDIT,z"),
             "'Level' 'INFO', 'AUDIT'",
         ),
+        (bugs("run,created_at,state", "{i},{t},failure\n9{i},{t},success"), "'success'"),
         (bugs("title,count,seen", "x,3,{t}"), "'count'"),
     ],
 )
@@ -125,6 +140,7 @@ def test_without_evidence_it_asks_and_the_first_answer_is_right(text, mentions):
         (bugs("Key,Summary,Closed", "A-{i},x,{t}"), "'Closed'.*created"),
         ("Key,Summary,Time logged/ A-1,x,30/ A-2,y,5/ A-3,z,12", "created"),
         ("Key,Created/ A-1,11/huh/23 9:57/ A-2,12/huh/23 9:57", "'huh'.*month"),
+        ("Jan 12 08:09:56 host app[1]: error: lost", "no year"),
         ("<!-- exported -->\n<bugs><bug>2023-01-01</bug></bugs>", "XML"),
         ("<issues>\n<issue>2023-01-01</issue></issues>", "XML"),
         ('id,created,note/ 1,2023-01-01,"a \\"b"c', "backslash"),
@@ -184,6 +200,26 @@ def test_a_short_series_along_the_rows_is_turned_on_request_and_a_fault_names_it
     assert read("Week,1,2/ Failures,5,3", transpose=True).counts.tolist() == [5, 3]
     assert "column 4" in str(refusal("Week,1,2,3,4/ Failures,5,3,?,1/ Hours,9,9,9,9"))
     assert "None of" in str(refusal("Week,1,2,3,4/ Failures,5,3,2,1", transpose=False))
+
+
+@pytest.mark.parametrize(
+    "heading", ["Team A,Team D,Team H", "Crashes,Hangs,Other", "Errors,Bugs,Hangs"]
+)
+def test_no_part_of_the_failures_passes_for_all_of_them(heading):
+    text = f"Week,{heading}/ 1,7,6,8/ 2,5,8,4/ 3,1,0,2"
+    assert 41 in [read(text, **remedy.keywords).failures for remedy in refusal(text).remedies]
+
+
+def test_a_pivot_table_is_read_by_its_grand_total():
+    text = "Count of Key,Column Labels,,/ Row Labels,High,Low,Grand Total/ "
+    text += "2024-02-02,7,,7/ 2024-02-09,1,2,3/ 2024-02-16,,1,1/ Grand Total,8,3,11"
+    assert read(text).counts.tolist() == [7, 3, 1]
+
+
+def test_a_remedy_keeps_what_the_user_has_said():
+    text = "Priority,Result,Date/ A,Fail,2024-01-01/ A,Pass,2024-01-02/ B,Fail,2024-01-03"
+    remedy = refusal(text, keep={"Priority": "A"}).remedies[0]
+    assert remedy.keywords == {"keep": {"Priority": "A", "Result": ["Fail"]}}
 
 
 def test_bugs_by_sprint_are_counted_in_their_sprints():

@@ -48,8 +48,7 @@ class ChosenFile:
 
     def _load(self, options: Options) -> Table:
         """Most changes leave the table as it is, and a workbook is slow to load."""
-        names = "sheet", "encoding", "sep", "header", "skip", "transpose", "partial", "columns"
-        loading = Options(**{name: getattr(options, name) for name in names})
+        loading = options.for_loading()
         if self._loaded is None or self._loaded[0] != loading:
             table = load_table(io.BytesIO(self.content), loading)
             self._loaded = loading, replace(table, source=self.name)

@@ -99,13 +99,15 @@ def _list_pickers(mapping: TableMapping, options: Options) -> list[View]:
     wanted = {*used, *options.columns, *(CHOSEN_BY if mapping.lists_bugs else ())}
     if not used.keys() & CLOCKS:
         wanted |= {"date", "time", "interval"}
-    if not used.keys() & (COUNTS | CLOCKS):
+    if not used.keys() & COUNTS:  # so that the user sees that each row is taken for one failure
         wanted.add("count")
+    one_each = used.keys() & CLOCKS and not used.keys() & COUNTS
     return [
         {
             "role": role,
             "name": name,
             "columns": used.get(role, ()),
+            "blank": "None: a row is a failure" if role == "count" and one_each else "None",
             "summed": role in SUMMED and role not in CLOCKS,
             "rivals": sorted(next((g for g in (CLOCKS, COUNTS) if role in g), set()) - {role}),
             "first": role in wanted,

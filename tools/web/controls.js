@@ -16,7 +16,7 @@ export function showRows({ rows, columns, roles }) {
   const list = (wanted) =>
     columns.flatMap(({ heading, cells }, i) =>
       wanted === (used.has(i) || used.size === 0 || columns.length <= 8)
-        ? [make("dt", {}, heading), make("dd", {}, cells.map((cell) => cell || "–").join(" · "))]
+        ? [make("dt", {}, heading), make("dd", {}, ...cells.map((cell) => make("span", {}, cell || "–")))]
         : [],
     );
   $("narrow-rows").replaceChildren(...list(true));
@@ -39,7 +39,7 @@ function makePicker(picker, table, said, change) {
   const { role, name, columns: chosen, summed } = picker;
   const slots = summed || !chosen.length ? [...chosen, ""] : chosen;
   const selects = slots.map((position, slot) => {
-    const blank = position === "" && slot ? "Add another column" : "None";
+    const blank = position === "" && slot ? "Add another column" : picker.blank;
     const options = table.columns.map(({ heading, key }, i) => {
       const text = key === heading ? heading : `${heading} (column ${i + 1})`;
       return make("option", { value: i }, text);
@@ -114,6 +114,7 @@ export function showControls({ table, record }, said, change) {
     input.onchange = () => change({ [keyword]: input.value ? parse() : undefined });
     if (input === document.activeElement) return; // a date is typed a part at a time
     input.type = table.dated ? "date" : "number";
+    input.placeholder = table.dated ? "" : "A time or period number, as in the file";
     input.value = said()[keyword] ?? record?.days[i] ?? "";
   });
   $("end-hint").hidden = table.ends[1] !== "end";
