@@ -6,11 +6,12 @@ from numbers import Real
 
 import numpy as np
 
+from srlib.checks import Array
 from srlib.data.calendar import UNITS
 from srlib.notes import Caution, Note, when
 from srlib.reading import doubts
 from srlib.reading.bug_roles import propose_bug_roles
-from srlib.reading.cells import stamp
+from srlib.reading.cells import is_date, stamp
 from srlib.reading.dates import to_local_days
 from srlib.reading.encodings import looks_garbled, offer_code_pages
 from srlib.reading.errors import MappingError, ReadError
@@ -27,6 +28,8 @@ from srlib.reading.options import Options
 from srlib.reading.roles import list_stated_roles
 from srlib.reading.series_roles import EQUAL_PERIODS, propose_series_roles
 from srlib.reading.table import Column, Roles, Table, list_headings
+
+MAX_IDLE_START = 10  # times the span from the first failure to the last
 
 
 def infer_mapping(table: Table, options: Options) -> TableMapping:
@@ -217,9 +220,13 @@ def _add_ends(
     counts = next((roles[role] for role in COUNTS if role in roles), None)
     labels = clock is not None and clock.topic == "period"
     mapping = replace(mapping, start=start, end=end, names_periods=labels)
-    if start is not None or clock is None or counts is None or "interval" in roles:
+    if start is not None or clock is None or "interval" in roles:
         return mapping
     times = clock.measure(dict(mapping.units)["time"])[0]
+    if counts is None:
+        if options.infer and "time" not in options.columns and not options.exact:
+            _question_origin(clock, times)
+        return mapping
     steps = np.diff(times)
     if len(steps) < 2 or not (steps >= 0).all():
         return mapping
@@ -238,6 +245,20 @@ def _add_ends(
             remedies = [EQUAL_PERIODS]
         clock.refuse([True], "that is far longer than a period.", *remedies)
     return mapping
+
+
+def _question_origin(clock: Column, times: Array) -> None:
+    """Failure times that all lie far from zero may be dates, or readings of an older clock."""
+    if len(times) < 5 or not times[0] > MAX_IDLE_START * np.ptp(times) > 0:
+        return
+    remedies = [
+        when("testing began with the first failure", start=float(times[0])),
+        when("it began at 0", start=0),
+    ]
+    if all(is_date(cell, numeric=True) for cell in clock.sample):
+        remedies.insert(0, clock.offer("date", f"{clock.heading!r} holds dates"))
+    problem = "that is far longer than the rest of the test. If it is a date, write it as one."
+    clock.refuse([True], problem, *remedies)
 
 
 def _measures_something(column: Column) -> bool:

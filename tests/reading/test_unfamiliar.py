@@ -123,6 +123,7 @@ def test_others_of_these_kinds_are_read(text):
             "'Level' 'INFO', 'AUDIT'",
         ),
         (bugs("run,created_at,state", "{i},{t},failure\n9{i},{t},success"), "'success'"),
+        ("Time,Note/ 44984.4,a/ 44984.5,b/ 44985.4,c/ 44988.5,d/ 44990.6,e", "holds dates"),
         (bugs("title,count,seen", "x,3,{t}"), "'count'"),
     ],
 )
