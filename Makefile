@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 STUDENT ?= student
 SHIFT ?= 1
-LAYERS := data reading growth scoring methods evaluation decisions
+LAYERS := data growth scoring papers methods evaluation decisions reading
 BIN := .venv/bin
 # The mark is made last, and names the Python. Without it, whatever is in .venv is cleared.
 WHICH := import sys, zlib; print(zlib.crc32(repr((sys.version, sys.base_prefix)).encode()))

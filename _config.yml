@@ -25,7 +25,7 @@ latex:
 bibtex_bibfiles: [book/references.bib]
 
 sphinx:
-  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc]
+  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions: {course: tools}
   recursive_update: true
   config:
@@ -33,6 +33,9 @@ sphinx:
     add_module_names: false
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
     toc_object_entries_show_parents: hide
     myst_heading_anchors: 3
     bibtex_reference_style: author_year

@@ -26,7 +26,7 @@ from scipy.stats import poisson
 import srlib as sr
 from srlib.data.catalog import DATA
 from srlib.methods.base import bundled
-from srlib.methods.recommended import LESSONS
+from srlib.methods.recommended import ORIGIN_WEIGHTS
 from srlib.scoring.protocol import reason_to_skip
 
 CASE = ["group", "project", "series", "cut"]
@@ -83,7 +83,7 @@ def of_project(
     own = [entry for entry in entries if entry.project == project]
     chosen = methods(history(entries, project))
     league = [errors(entry, {label: chosen[label] for label in only or chosen}) for entry in own]
-    cases = [(e, cut) for e in own for cut in LESSONS if not reason_to_skip(e.data, cut)]
+    cases = [(e, cut) for e in own for cut in ORIGIN_WEIGHTS if not reason_to_skip(e.data, cut)]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Failures have lately")
         rows = [intervals(entry, cut, chosen["recommended"]) for entry, cut in cases]

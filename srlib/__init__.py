@@ -31,7 +31,7 @@ from srlib.methods.selection.combination import TreeCombination
 from srlib.methods.selection.rivals import DWCM, SVR, BestMSE, Distance, RankSum
 from srlib.methods.wavelet.forecaster import Wavelet
 from srlib.reading.reader import read
-from srlib.report.page import report
+from srlib.reporting.page import report
 from srlib.scoring.criteria import criteria, scores
 
 __version__ = "0.1.0"

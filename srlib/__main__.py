@@ -1,6 +1,6 @@
 """`python -m srlib`, which is the `srlib` command."""
 
-from srlib.report.command import main
+from srlib.reporting.command import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -40,7 +40,7 @@ def _fingerprint(files: list[Path]) -> str:
 
 # Taken at import, so that they describe the code that was imported.
 _INPUTS = [path for path in DATA.rglob("[!.]*.csv") if path.parent.name != "studies"]
-_LATER = {"reading", "decisions", "plots", "report"}  # nothing that is cached imports these
+_LATER = {"reading", "decisions", "plots", "reporting"}  # nothing that is cached imports these
 _FILES = sorted([*(p for p in PACKAGE.rglob("[!.]*.py") if p.parent.name not in _LATER), *_INPUTS])
 _STAMPS, FINGERPRINT = _stamps(_FILES), _fingerprint(_FILES)
 
@@ -130,7 +130,7 @@ def write(path: Path | None, result: Any) -> None:
             write_whole(path, _digest(body).encode() + b"\n" + body)
 
 
-def remembered(compute: Callable[[], Any], *inputs: Any) -> Any:
+def get_or_compute(compute: Callable[[], Any], *inputs: Any) -> Any:
     """The result stored for these inputs, or else a new one, which is then stored."""
     path = locate(default_folder(), *inputs)
     if (result := read(path)) is None:

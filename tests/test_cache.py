@@ -169,10 +169,10 @@ def test_a_fit_to_bare_totals_is_kept(monkeypatch):
 
 def test_a_journal_lists_what_a_result_rests_on_if_a_browser_cannot_open_it(tmp_path, monkeypatch):
     def table():
-        return pd.Series(cache.remembered(lambda: [1, 2], "inner"))
+        return pd.Series(cache.get_or_compute(lambda: [1, 2], "inner"))
 
-    cache.remembered(table, "outer")
+    cache.get_or_compute(table, "outer")
     monkeypatch.setenv("SRLIB_JOURNAL", str(journal := tmp_path / "journal"))
-    cache.remembered(table, "outer")
+    cache.get_or_compute(table, "outer")
     listed = map(Path, journal.read_text().splitlines())
     assert [cache.read(path) for path in listed if cache.is_portable(path)] == [[1, 2]]

@@ -5,8 +5,8 @@ from graphlib import TopologicalSorter
 
 from srlib.data.catalog import PACKAGE
 
-LAYERS = ["data", "reading", "growth", "scoring", "methods", "evaluation", "decisions", "plots"]
-LAYERS += ["report"]
+LAYERS = ["data", "growth", "scoring", "papers", "methods", "evaluation", "decisions", "plots"]
+LAYERS += ["reading", "reporting"]
 
 
 def test_no_folder_imports_a_later_one():
@@ -20,7 +20,7 @@ def test_no_folder_imports_a_later_one():
 
 def test_only_the_report_and_the_public_names_import_the_reader():
     users = [p for p in PACKAGE.rglob("*.py") if "from srlib.reading" in p.read_text("utf-8")]
-    assert {p.parent.name for p in users} == {"srlib", "reading", "report"}
+    assert {p.parent.name for p in users} == {"srlib", "reading", "reporting"}
 
 
 def test_no_modules_import_each_other_in_a_circle():

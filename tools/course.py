@@ -21,7 +21,7 @@ from sphinx.config import Config
 import srlib as sr
 from srlib.cache import FINGERPRINT
 from srlib.data.catalog import DATA, PACKAGE
-from srlib.report.page import TEMPLATE
+from srlib.reporting.page import TEMPLATE
 
 RUN = """
 ```{{raw}} html

@@ -24,7 +24,7 @@ from sphinx.util.logging import getLogger
 from srlib import cache
 
 SHIPPED = ("03", "04", "05", "06", "07", "08", "09", "11")  # too slow in a browser without that
-MOST_AT_ONCE = 4  # each has workers of its own
+MAX_AT_ONCE = 4  # each has workers of its own
 _database = Lock()
 
 
@@ -69,5 +69,5 @@ def run_all(app: Sphinx) -> None:
     """In the book's order, since later pages reuse the results of earlier ones."""
     paths = sorted(Path(app.srcdir).glob("book/**/[!.]*.ipynb"))
     paths = [path for path in paths if ".ipynb_checkpoints" not in path.parts]
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_AT_ONCE)) as pool:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_AT_ONCE)) as pool:
         list(pool.map(lambda path: run(app, path), paths))

@@ -14,7 +14,7 @@ from typing import Any
 from bs4 import BeautifulSoup
 
 Element = Any
-MOST_WORDS = 4  # anything longer in bold is a statement, and no term
+MAX_WORDS = 4  # anything longer in bold is a statement, and no term
 
 
 def article(path: Path) -> Element:
@@ -53,7 +53,7 @@ def in_a_chapter(page: str, chapter: Element) -> Iterator[dict[str, str]]:
     for element in chapter.select("section, p > strong"):
         if element.name == "section":
             yield entry(heading(element), page, element)
-        elif len(element.get_text().split()) <= MOST_WORDS and not element.find_parent("table"):
+        elif len(element.get_text().split()) <= MAX_WORDS and not element.find_parent("table"):
             yield entry(element.get_text(), page, element.find_parent("section"))
 
 

@@ -65,8 +65,10 @@ class Reading:
                 f"{role} is {name!r}" if plain else f"{role} = {name!r}"
                 for role, name in self.columns.items()
             ),
-            "not used": some([repr(name) for name in self.unused]),
-            "lines skipped": "; ".join(f"{some(_runs(v))} ({k})" for k, v in by_reason.items()),
+            "not used": abbreviate_list([repr(name) for name in self.unused]),
+            "lines skipped": "; ".join(
+                f"{abbreviate_list(_runs(v))} ({k})" for k, v in by_reason.items()
+            ),
         }
         lines = [f"{name}: {text}" for name, text in facts.items() if text]
         word = in_plain_words if plain else str
@@ -75,7 +77,7 @@ class Reading:
         return "\n  ".join([f"Read {self.source} as {kind}", *lines])
 
 
-def some(items: list[str], most: int = 8) -> str:
+def abbreviate_list(items: list[str], most: int = 8) -> str:
     """A list for a message, cut short if it is long."""
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
@@ -282,7 +284,7 @@ class FailureData:
 
     def since(self, t: float) -> FailureData:
         """The record after time `t`, as if testing had begun then. Periods are not divided."""
-        require_history(self)
+        check_training_data(self)
         require_non_negative("t", t)
         if t == 0:
             return self
@@ -311,7 +313,7 @@ class FailureData:
         A period without effort is merged with the one before it, or at the start with the one
         after. Exact times end at the last failure, since the effort after it is not recorded.
         """
-        require_history(self)
+        check_training_data(self)
         if self.effort is None or self.effort[-1] == 0:
             raise DataError(f"{self.name or 'This record'} has no effort to use as a clock.")
         labels: dict[str, Any] = {"name": self.name, "system": self.system, "unit": unit}
@@ -356,7 +358,9 @@ class FailureData:
         span = f"from {self.start:.8g} to {self.end:.8g}" + (f" ({self.unit})" if self.unit else "")
         text = f"<FailureData {self.name or '(unnamed)'}: {found} {form}, {span}>"
         text += f"\n{self.reading}" if self.reading else ""
-        return text + f"\n  covariates: {some(list(self.covariates))}" * bool(self.covariates)
+        return text + f"\n  covariates: {abbreviate_list(list(self.covariates))}" * bool(
+            self.covariates
+        )
 
 
 def locate_cut(data: FailureData, fraction: float) -> tuple[int, float]:
@@ -369,7 +373,7 @@ def locate_cut(data: FailureData, fraction: float) -> tuple[int, float]:
     return n, last if data.kind == "counts" or cut <= last * (1 + ROUNDING) else cut
 
 
-def require_history(data: object) -> None:
+def check_training_data(data: object) -> None:
     """Refuse anything but a record that runs from the start of testing."""
     if not isinstance(data, FailureData):
         raise TypeError(

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from srlib.checks import DataError
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 
 CLEAR_PEAK = 3  # of the running Laplace factor
 PERIODS = 40  # in which exact times are counted, to measure their dispersion
@@ -49,7 +49,7 @@ def running_laplace(data: FailureData) -> pd.Series:
     >>> float(sr.running_laplace(sr.load("tohma_481")).idxmax())
     14.0
     """
-    require_history(data)
+    check_training_data(data)
     times, t = data.times, data.times / data.end
     if data.kind == "intervals":
         # The failure that stops the clock is not free to fall anywhere, so it is left out.
@@ -85,7 +85,7 @@ def growth_start(data: FailureData) -> float:
     try:
         running = running_laplace(data)
     except DataError:
-        require_history(data)
+        check_training_data(data)
         return 0.0
     peak = float(running.idxmax())  # type: ignore[arg-type]
     later = data.times > peak
@@ -102,14 +102,14 @@ def running_mean(data: FailureData) -> pd.Series:
     >>> sr.running_mean(sr.FailureData.from_intervals([2, 4, 9])).tolist()
     [2.0, 3.0, 5.0]
     """
-    require_history(data)
+    check_training_data(data)
     index = pd.Index(data.times, name="time")
     if data.kind == "intervals":
         return pd.Series(data.times / data.cumulative, index, name="time between failures")
     return pd.Series(data.cumulative / data.times, index, name="failures per unit of time")
 
 
-def scatter(data: FailureData) -> float:
+def estimate_dispersion(data: FailureData) -> float:
     """Variance over mean, from each period's share of the failures in it and its two neighbours.
 
     For equal periods this is a sum of squared second differences, so a smooth trend adds little.

@@ -20,7 +20,7 @@ from srlib.data.trend import (
     laplace,
     running_laplace,
 )
-from srlib.decisions.bound import Bound, estimate_dispersion, mtbf_lower_bound
+from srlib.decisions.bound import Bound, bound_dispersion, mtbf_lower_bound
 from srlib.decisions.outlook import Outlook, outlook
 from srlib.decisions.spans import Answer, figure, in_words, on_date
 from srlib.evaluation.backtest import backtest, summary
@@ -32,8 +32,8 @@ from srlib.methods.recommended import Recommended, RecommendedForecast
 # Concave, S-shaped and unbounded curves, none with more than three parameters.
 MODELS = ("goel_okumoto", "generalized_goel", "delayed_s", "inflection_s", "musa_okumoto", "duane")
 BASELINES = ("damped", "recent_rate", "flat")
-LEAST_FAILURES = 10  # for a trend to be worth forecasting
-MOST_OBSERVATIONS = 2000  # a longer record is pooled into this many periods for the models
+MIN_FAILURES = 10  # for a trend to be worth forecasting
+MAX_OBSERVATIONS = 2000  # a longer record is pooled into this many periods for the models
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +58,7 @@ class Analysis:
     @cached_property
     def trend(self) -> LaplaceTest | None:
         """Over the usable range. None if there is too little to test."""
-        enough = self.usable.failures >= LEAST_FAILURES
+        enough = self.usable.failures >= MIN_FAILURES
         return _trend(self.usable, self.dispersion) if enough else None
 
     @cached_property
@@ -240,7 +240,7 @@ class Analysis:
 def find_usable_start(data: FailureData) -> float:
     """`growth_start`, if the early rise is more than bursts could explain."""
     start = growth_start(data)
-    clear = CLEAR_PEAK * np.sqrt(estimate_dispersion(data))
+    clear = CLEAR_PEAK * np.sqrt(bound_dispersion(data))
     return start if start and running_laplace(data).max() > clear else 0.0
 
 
@@ -255,10 +255,10 @@ def _trend(data: FailureData, dispersion: float) -> LaplaceTest | None:
 
 
 def _pooled(data: FailureData) -> FailureData:
-    if len(data) <= MOST_OBSERVATIONS:
+    if len(data) <= MAX_OBSERVATIONS:
         return data
     ends = np.unique(
-        np.r_[data.times[np.linspace(0, len(data) - 1, MOST_OBSERVATIONS).astype(int)], data.end]
+        np.r_[data.times[np.linspace(0, len(data) - 1, MAX_OBSERVATIONS).astype(int)], data.end]
     )
     ends = ends[ends > 0]
     totals = data.cumulative[np.searchsorted(data.times, ends, side="right") - 1]

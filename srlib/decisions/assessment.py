@@ -16,8 +16,8 @@ from srlib.checks import (
     require_flag,
     require_positive,
 )
-from srlib.data.failure_data import ROUNDING, FailureData, require_history
-from srlib.data.trend import scatter
+from srlib.data.failure_data import ROUNDING, FailureData, check_training_data
+from srlib.data.trend import estimate_dispersion
 from srlib.decisions.analysis import Analysis, find_usable_start
 from srlib.decisions.bound import mtbf_lower_bound
 from srlib.decisions.doubts import ABOUT_GROWTH, find_doubts
@@ -63,7 +63,7 @@ def assess(
     >>> sr.assess(sr.FailureData.from_counts([5, 6, 4, 6, 5, 6]), target_mtbf=2).verdict
     'no promise'
     """
-    require_history(data)
+    check_training_data(data)
     require_flag("tested_throughout", tested_throughout)
     _check_costs(costs)
     level = require_chance("level", level)
@@ -175,8 +175,8 @@ class Assessment(Analysis):
         """The one by effort, unless the failures scatter far more against that."""
         if self._by_effort is None:
             return self
-        limit = POORLY_KEPT * max(1, scatter(self._record))
-        return self._by_effort if scatter(self._by_effort.data) <= limit else self
+        limit = POORLY_KEPT * max(1, estimate_dispersion(self._record))
+        return self._by_effort if estimate_dispersion(self._by_effort.data) <= limit else self
 
     @cached_property
     def _deciding(self) -> Analysis:

@@ -9,7 +9,7 @@ import numpy as np
 
 from srlib.checks import Array
 from srlib.data.failure_data import ROUNDING, FailureData
-from srlib.data.trend import PERIODS, scatter
+from srlib.data.trend import PERIODS, estimate_dispersion
 from srlib.decisions.periods import reference_period, regroup, week_length
 
 RATIO = 3  # the discrimination ratio
@@ -33,7 +33,7 @@ class Bound:
     dispersion: float
 
 
-def estimate_dispersion(data: FailureData) -> float:
+def bound_dispersion(data: FailureData) -> float:
     """The variance of a period's count over its mean, or 1 if Poisson noise explains it.
 
     The estimate is noisy, and a low one is dangerous. So it is raised, the more the fewer periods.
@@ -43,7 +43,7 @@ def estimate_dispersion(data: FailureData) -> float:
     periods = len(data) if data.kind == "counts" else PERIODS
     if periods < 3 or data.failures == 0:
         return 1.0
-    raised = scatter(data) * (1 + SMALL_SAMPLE / min(periods, PERIODS))
+    raised = estimate_dispersion(data) * (1 + SMALL_SAMPLE / min(periods, PERIODS))
     return raised if raised > DISPERSION_THRESHOLD else 1.0
 
 
@@ -79,7 +79,7 @@ def count_usable_windows(w: Array, n: Array, end: float) -> int:
 
 def mtbf_lower_bound(data: FailureData, confidence: float) -> Bound:
     """The best bound that a window gives, both with and without the record's last two periods."""
-    period, dispersion = reference_period(data), estimate_dispersion(data)
+    period, dispersion = reference_period(data), bound_dispersion(data)
     w, n = list_windows(data)
 
     def bound(length: Array, failures: Array) -> Array:

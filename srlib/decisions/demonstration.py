@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srlib.checks import Array, Checked, is_positive, must_be, non_negative, require_chance
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 from srlib.decisions.spans import Span, figure, in_words, on_date, to_span
 
 
@@ -27,7 +27,7 @@ def demonstration(
     >>> sr.demonstration(sr.FailureData.from_times([40, 90], end=400), mttf=100).decision
     'accept'
     """
-    require_history(data)
+    check_training_data(data)
     test = Demonstration(data, to_span("mttf", mttf, data), ratio, supplier_risk, consumer_risk)
     if supplier_risk + consumer_risk >= 1:
         raise ValueError("supplier_risk and consumer_risk must add up to less than 1.")

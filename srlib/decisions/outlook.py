@@ -73,7 +73,7 @@ def constant(rate: float) -> Future:
 
 def of_rank(forecast: RecommendedForecast, q: float) -> Future:
     """Its futures never cross, so those of two ranks are the ends of every interval."""
-    now, params = forecast.data.end, dict(zip(("pace", "fade"), forecast._course(q), strict=True))
+    now, params = forecast.data.end, dict(zip(("pace", "fade"), forecast._params(q), strict=True))
     rate = partial(forecast.intensity_quantile, q=q)
     return Future(lambda s: forecast._expected(now + s, q), lambda s: rate(now + s), np.inf, params)
 

@@ -7,7 +7,7 @@ from scipy.special import kl_div
 
 from srlib.checks import Array
 from srlib.data.failure_data import FailureData
-from srlib.data.trend import scatter
+from srlib.data.trend import estimate_dispersion
 from srlib.decisions.periods import MAX_PERIODS, reference_period, regroup
 
 # These were chosen on simulated records.
@@ -67,7 +67,7 @@ def find_sudden_fall(data: FailureData) -> Fall | None:
     def rate(first: int, stop: int) -> float:
         return float(counts[first:stop].sum() / lengths[first:stop].sum())
 
-    best, least = None, MIN_DEVIANCE * max(1, scatter(grouped))
+    best, least = None, MIN_DEVIANCE * max(1, estimate_dispersion(grouped))
     for edge in range(2, len(grouped)):
         first, stop = max(0, edge - REACH), edge + REACH
         after = max(rate(edge, stop), rate(edge, len(grouped)))

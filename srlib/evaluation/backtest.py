@@ -1,30 +1,24 @@
 """Cut each series, forecast the rest from what came before, and score the result."""
 
 import sys
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from itertools import zip_longest
 from pathlib import Path
 from time import perf_counter
-from typing import Any, TypeGuard
+from typing import Any
 
 import pandas as pd
 
 from srlib import cache as disk
 from srlib.checks import Array, DataError, FitError, require_flag
 from srlib.data.catalog import load
-from srlib.data.failure_data import FailureData, require_history
-from srlib.growth.fitting import fit_curves
-from srlib.growth.models import MODELS
-from srlib.methods.base import Forecaster, fit_any, warn_of_silence
-from srlib.methods.baselines import GrowthCurve
+from srlib.data.failure_data import FailureData, check_training_data
+from srlib.methods.base import Forecaster, fit_any
 from srlib.methods.registry import built
 from srlib.scoring.criteria import SCORES, score_predictions, scoring_times
 from srlib.scoring.protocol import CUTS, checked_predict, reason_to_skip
 
 COLUMNS = ["method", "dataset", "system", "cut", "status", "reason", *SCORES, "seconds"]
-MOST_TOGETHER = 200  # cases, so that a long backtest of one curve still uses every core
 
 Method = str | Forecaster
 Series = str | FailureData
@@ -65,7 +59,7 @@ def backtest(
     folder = disk.default_folder() if cache else None
 
     rows: list[Row] = []
-    pending: dict[Any, list[tuple[Row, FailureData, Shown]]] = defaultdict(list)  # by job
+    pending: list[tuple[Row, FailureData, Shown]] = []
     for name, data in series.items():
         for cut in fractions:
             case = {"dataset": name, "system": data.system or name, "cut": cut}
@@ -82,21 +76,17 @@ def backtest(
                 if outcome := disk.read(disk.locate(folder, method, *shown)):
                     row |= _scored(outcome, test, curves)
                 else:
-                    cases_in_job = MOST_TOGETHER if _fits_together(method) else 1
-                    job = (len(rows) - 1) // len(named) // cases_in_job
-                    pending[label, job].append((row, test, shown))
+                    pending.append((row, test, shown))
 
     if pending:
         outcomes = Parallel(n_jobs, return_as="generator")(
-            delayed(_forecasts)(named[label], [shown for _, _, shown in cases], folder)
-            for (label, _), cases in pending.items()
+            delayed(_forecast)(named[row["method"]], shown, folder) for row, _, shown in pending
         )
         if progress is None:
             progress = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
         bar = tqdm(outcomes, "Backtest", len(pending), leave=False, disable=not progress)
-        for done, cases in zip(bar, pending.values(), strict=True):
-            for outcome, (row, test, _) in zip(done, cases, strict=True):
-                row |= _scored(outcome, test, curves)
+        for outcome, (row, test, _) in zip(bar, pending, strict=True):
+            row |= _scored(outcome, test, curves)
     return pd.DataFrame(rows, columns=COLUMNS + ["curve"] * curves)
 
 
@@ -146,32 +136,20 @@ def over_seeds(scores: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _fits_together(method: Forecaster) -> TypeGuard[GrowthCurve]:
-    return type(method) is GrowthCurve and method.method == "ls" and isinstance(method.model, str)
-
-
-def _forecasts(method: Forecaster, cases: list[Shown], folder: Path | None) -> list[Row]:
-    """Run one job. No fit sees another case's record, and the scoring is done elsewhere."""
-    began, outcomes, fits = perf_counter(), [], []
-    if _fits_together(method):
-        with suppress(Exception):  # each is then fitted alone, and a fault fails only its own case
-            fits = fit_curves(MODELS[method.name], [train for train, _, _ in cases], "ls")
-    shared = (perf_counter() - began) / len(cases)
-    for (train, horizon, times), fit in zip_longest(cases, fits):
-        # Keyed again here, since a worker may have imported newer code than its parent.
-        path, began = disk.locate(folder, method, train, horizon, times), perf_counter()
-        try:
-            if fit:
-                warn_of_silence(fit.model, train)
-            forecast = fit or fit_any(method, train, horizon)
-            outcome: Row = {"predicted": checked_predict(forecast, times)}
-        except (FitError, DataError) as error:
-            outcome = {"reason": str(error) or type(error).__name__}
-        except Exception as error:  # perhaps a passing fault, such as lack of memory: not stored
-            outcome, path = {"reason": f"{type(error).__name__}: {error}"}, None
-        outcomes.append(outcome | {"seconds": shared + perf_counter() - began})
-        disk.write(path, outcomes[-1])
-    return outcomes
+def _forecast(method: Forecaster, shown: Shown, folder: Path | None) -> Row:
+    """Run one case. It sees nothing but what is shown, and the scoring is done elsewhere."""
+    train, horizon, times = shown
+    # Keyed again here, since a worker may have imported newer code than its parent.
+    path, began = disk.locate(folder, method, train, horizon, times), perf_counter()
+    try:
+        outcome: Row = {"predicted": checked_predict(fit_any(method, train, horizon), times)}
+    except (FitError, DataError) as error:
+        outcome = {"reason": str(error) or type(error).__name__}
+    except Exception as error:  # perhaps a passing fault, such as lack of memory: not stored
+        outcome, path = {"reason": f"{type(error).__name__}: {error}"}, None
+    outcome["seconds"] = perf_counter() - began
+    disk.write(path, outcome)
+    return outcome
 
 
 def _scored(outcome: Row, test: FailureData, curves: bool) -> Row:
@@ -203,7 +181,7 @@ def _named_series(datasets: Any) -> dict[str, FailureData]:
     given = datasets.values() if labelled else [datasets] if single else datasets
     series = [load(data) if isinstance(data, str) else data for data in given]
     for data in series:
-        require_history(data)
+        check_training_data(data)
     own = [data.name or f"series {i}" for i, data in enumerate(series, 1)]
     names = list(datasets) if labelled else own
     _require_distinct("dataset", names)

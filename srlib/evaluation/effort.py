@@ -15,7 +15,7 @@ from srlib.growth.models import our_name
 from srlib.methods.baselines import RateForecast
 from srlib.scoring.protocol import CUTS
 
-MOST_COVARIATES = 6  # which have 64 subsets
+MAX_COVARIATES = 6  # which have 64 subsets
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def rank_covariates(
     ('geometric', 'execution, identification, computer')
     """
     x, listed = efforts(data, using), [hazards] if isinstance(hazards, str) else hazards
-    if (k := len(x.columns)) > MOST_COVARIATES:
+    if (k := len(x.columns)) > MAX_COVARIATES:
         raise ValueError(f"{k} covariates have too many subsets. Choose some with using=.")
     rows, methods = {}, {}
     for hazard in (our_name("hazard", name, HAZARDS) for name in listed):

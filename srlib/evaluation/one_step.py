@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from srlib.checks import Array, DataError, FitError, is_ours, require_horizon, require_whole
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 from srlib.growth.bootstrap import distance_from_uniform
 from srlib.growth.fitting import fit
 from srlib.growth.stepwise import STEPWISE, rates
@@ -33,7 +33,7 @@ def one_step_ahead(
     >>> sr.one_step_ahead("flat", data, start=7)["forecast"].tolist()
     [46.0, 48.0]
     """
-    require_history(data)
+    check_training_data(data)
     require_horizon(horizon, data.end)
     learner: Any = built(method, method)
     if (data.kind == "intervals") != (periods is not None):
@@ -122,7 +122,7 @@ def prequential(model: str, data: FailureData, start: int) -> Prequential:
     >>> round(sr.prequential("goel_okumoto", sr.load("sys1"), start=101).loglik, 2)
     -297.92
     """
-    require_history(data)
+    check_training_data(data)
     if data.kind != "intervals":
         raise DataError("Prequential checks need exact failure times. For counts, use backtest.")
     require_whole("start", start, 3)

@@ -65,14 +65,17 @@ def goodness_of_fit(fit: Fit, *, draws: int = 200, seed: int = 0) -> GoodnessOfF
     if not isinstance(fit, Fit):
         raise TypeError(f"goodness_of_fit needs the result of sr.fit, not {type(fit).__name__}.")
     require_whole("draws", draws, 19)
-    found, others = _misfit(fit), np.array([_misfit(f) for f in refits(fit, draws, seed)])
+    found, others = (
+        _test_statistic(fit),
+        np.array([_test_statistic(f) for f in refits(fit, draws, seed)]),
+    )
     if len(others) < draws / 2:
         raise FitError(f"Only {len(others)} of {draws} simulated records could be fitted.")
     test = "chi-square" if fit.data.kind == "counts" else "Kolmogorov-Smirnov"
     return GoodnessOfFit(test, found, float((1 + np.sum(others >= found)) / (1 + len(others))))
 
 
-def _misfit(fit: Fit) -> float:
+def _test_statistic(fit: Fit) -> float:
     data = fit.data
     if data.kind == "counts":
         return chi_square(fit)

@@ -24,9 +24,9 @@ from srlib.checks import (
     require_positive,
     tails,
 )
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 from srlib.growth.bootstrap import chi_square, refits, require_draws
-from srlib.growth.fitting import fit_curves, span_of
+from srlib.growth.fitting import fit_curve, span_of
 from srlib.growth.model import Fit, GrowthModel, Parameter, Params
 from srlib.growth.models import our_name
 
@@ -57,7 +57,7 @@ Plan = Mapping[str, Any] | pd.DataFrame | pd.Series
 
 def efforts(data: FailureData, using: str | Sequence[str] | None = None) -> pd.DataFrame:
     """The chosen covariates, or all. A record's `effort` is one too, unless it is among them."""
-    require_history(data)
+    check_training_data(data)
     if data.kind != "counts":
         raise DataError("Covariates need counts by period, and these data are exact times.")
     known = dict(data.covariates)
@@ -132,7 +132,7 @@ def fit_covariates(
     name = f"{hazard} hazard" + f" with {', '.join(names)}" * bool(names)
     model = GrowthModel(name, name, "", found.shape, found.slope, limits, False, found.rename)
     again = partial(fit_covariates, hazard=hazard, using=names)
-    fitted = replace(fit_curves(model, [data], "mle")[0], _again=again)
+    fitted = replace(fit_curve(model, data, "mle"), _again=again)
     return CovariateFit(**vars(fitted), using=names, _found=found)
 
 
@@ -190,7 +190,7 @@ class CovariateFit(Fit):
                 warnings.warn(message, stacklevel=3)
 
     def allocate(
-        self, budget: float, costs: Mapping[str, float] | None = None, within: bool = False
+        self, budget: float, evaluate_loss: Mapping[str, float] | None = None, within: bool = False
     ) -> pd.Series:
         """The split of one period's `budget` that finds the most. A unit `costs` 1 by default.
 
@@ -202,11 +202,11 @@ class CovariateFit(Fit):
             raise ValueError("This fit uses no covariate, so there is nothing to split.")
         require_positive("budget", budget)
         require_flag("within", within)
-        costs = {} if costs is None else dict(costs)
-        for name, cost in costs.items():
+        evaluate_loss = {} if evaluate_loss is None else dict(evaluate_loss)
+        for name, loss in evaluate_loss.items():
             require_choice("covariate", name, self.using)
-            require_positive(f"The cost of {name}", cost)
-        prices = np.array([costs.get(name, 1.0) for name in self.using])
+            require_positive(f"The cost of {name}", loss)
+        prices = np.array([evaluate_loss.get(name, 1.0) for name in self.using])
         betas = np.array([self.params[f"beta_{name}"] for name in self.using])
         seen = [(x.min(), x.max()) for x in self._found.x.T]
         best = linprog(-betas, A_eq=[prices], b_eq=[budget], bounds=seen if within else (0, None))

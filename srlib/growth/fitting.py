@@ -4,13 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from inspect import signature
-from math import ceil
 
 import numpy as np
 from scipy.special import gammaln, xlogy
 
 from srlib.checks import Array, DataError, finite, one_of
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 from srlib.growth.model import Curve, Fit, GrowthModel, Parameter, Params
 from srlib.growth.models import MODELS, our_name
 from srlib.growth.objectives import (
@@ -36,7 +35,7 @@ def span_of(data: FailureData) -> float:
     return float(data.times[data.counts > 0].max(initial=0)) or data.end
 
 
-def too_little(data: FailureData, size: int) -> str:
+def insufficient_data_reason(data: FailureData, size: int) -> str:
     """Why these data cannot support `size` parameters, or "" if they can."""
     if data.failures == 0:
         return "There are no failures to fit."
@@ -45,25 +44,23 @@ def too_little(data: FailureData, size: int) -> str:
     return "Every failure is at time 0." if data.times[-1] == 0 else ""
 
 
-def fit_curves(model: GrowthModel, records: Sequence[FailureData], method: str) -> list[Fit]:
+def fit_curve(model: GrowthModel, data: FailureData, method: str) -> Fit:
     """Fit on a clock where the last failure is at 1, so that the unit of time cannot matter."""
     box = model.box.copy()
     if method == "mle" and model.poisson_needs_zero:
         i = list(model.parameters).index(model.poisson_needs_zero)
         box[1, i] = box[0, i]
-    fits = [Fit(model.name, method, data, too_little(data, model.size)) for data in records]
-    make = _squares if method == "ls" else _likelihood
-    objectives = {i: make(model, f.data) for i, f in enumerate(fits) if not f.reason}
+    if reason := insufficient_data_reason(data, model.size):
+        return Fit(model.name, method, data, reason)
+    objective = _squares(model, data) if method == "ls" else _likelihood(model, data)
     with np.errstate(all="ignore"):
-        for i, optimum in zip(objectives, minimise([*objectives.values()], box), strict=True):
-            fits[i] = _described(records[i], objectives[i], optimum, box)
-    return fits
+        return _describe(data, objective, minimise(objective, box), box)
 
 
-def _described(data: FailureData, objective: Objective, optimum: Optimum, box: Array) -> Fit:
-    model, (z, cost, at_rest) = objective.model, optimum
+def _describe(data: FailureData, objective: Objective, optimum: Optimum, box: Array) -> Fit:
+    model, (z, loss, at_rest) = objective.model, optimum
     method = "ls" if isinstance(objective, LeastSquares) else "mle"
-    if not np.isfinite(cost):
+    if not np.isfinite(loss):
         reason = "No parameters give these data a finite likelihood."
         if data.times[0] == 0:
             reason += " The model's intensity is zero or infinite at the failure at time 0."
@@ -78,11 +75,8 @@ def _described(data: FailureData, objective: Objective, optimum: Optimum, box: A
 
 
 def _squares(model: GrowthModel, data: FailureData, from_zero: bool = False) -> LeastSquares:
-    """Weightless copies of the last point round the length up, so that more records can team up."""
-    n = len(data)
-    rows = np.arange(16 * ceil(n / 16))
-    t, y = (v.take(rows, mode="clip") for v in (data.times, data.cumulative))
-    return LeastSquares(model, t / span_of(data), y / data.failures, (rows < n) / n, from_zero)
+    t, y = data.times / span_of(data), data.cumulative / data.failures
+    return LeastSquares(model, t, y, np.full(len(data), 1 / len(data)), from_zero)
 
 
 def _likelihood(model: GrowthModel, data: FailureData) -> Objective:
@@ -159,20 +153,20 @@ def fit(model: Model, data: FailureData, method: str = "mle", *, parameters: Nam
     >>> round(sr.fit(lambda t, a, b: a * t**b, sr.load("sys1")).params["b"], 4)
     0.4808
     """
-    require_history(data)
+    check_training_data(data)
     require_method("method", method)
     if callable(model):
-        found = fit_curves(_own(model, parameters, data), [data], method)[0]
+        found = fit_curve(_own(model, parameters, data), data, method)
     elif parameters is not None:
         raise ValueError("parameters is only for a function of your own.")
     elif (model := our_name("model", model, [*MODELS, *STEPWISE])) in MODELS:
-        found = fit_curves(MODELS[model], [data], method)[0]
+        found = fit_curve(MODELS[model], data, method)
     elif data.kind != "intervals":
         raise DataError(f"{model} needs exact failure times, and these data are counts.")
     elif method != "mle":
         raise ValueError(f'{model} is a model of waiting times: fit it with method="mle".')
     else:
-        reason = too_little(data, 2)
+        reason = insufficient_data_reason(data, 2)
         found = Fit(model, method, data, reason) if reason else STEPWISE[model](data)
     return replace(found, _again=partial(fit, model, method=method, parameters=parameters))
 

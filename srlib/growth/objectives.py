@@ -17,11 +17,11 @@ from srlib.growth.model import GrowthModel
 class _SumOfSquares:
     weights: Array
 
-    def cost(self, terms: Array) -> Array:
+    def loss(self, terms: Array) -> Array:
         return np.vecdot(terms**2, self.weights) / 2
 
-    def pull(self, terms: Array) -> Array:
-        """Derivative of the cost in each term."""
+    def loss_derivative(self, terms: Array) -> Array:
+        """Derivative of the loss in each term."""
         return terms * self.weights
 
 
@@ -98,10 +98,10 @@ class ExactLikelihood:
         """The log-densities."""
         return np.log(self.model.slope(self.t, *self.model.values(z)) * self.size(z)[..., None])
 
-    def cost(self, terms: Array) -> Array:
+    def loss(self, terms: Array) -> Array:
         return -terms @ self.weights
 
-    def pull(self, terms: Array) -> Array:
+    def loss_derivative(self, terms: Array) -> Array:
         return np.broadcast_to(-self.weights, terms.shape)
 
     def pooled(self, k: int) -> Self:
@@ -115,10 +115,10 @@ class UnsizedLikelihood(ExactLikelihood):
     def terms(self, z: Array) -> Array:
         return np.concatenate([super().terms(z), _rise(self.model, z, self.end)[..., None]], -1)
 
-    def cost(self, terms: Array) -> Array:
+    def loss(self, terms: Array) -> Array:
         return terms[..., -1] - terms @ self.weights
 
-    def pull(self, terms: Array) -> Array:
+    def loss_derivative(self, terms: Array) -> Array:
         return np.broadcast_to(np.r_[-self.weights[:-1], 1], terms.shape)
 
     def pooled(self, k: int) -> Self:

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import gammainc, gammaincc, gammaincinv, gammaln, softmax
 
 from srlib.checks import DataError, tails
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 from srlib.data.trend import direction
 
 
@@ -25,7 +25,7 @@ class ChiSquareTrend(NamedTuple):
 
 def _log_sum(data: FailureData) -> tuple[float, int]:
     """S, and the failures that were free to fall anywhere: not one that stopped the test."""
-    require_history(data)
+    check_training_data(data)
     if data.kind != "intervals" and data.failures:
         raise DataError("This needs exact failure times. For counts, use laplace or outlook.")
     if not data.failures or not 0 < data.times[0] < data.end:

@@ -12,8 +12,8 @@ import numpy as np
 from srlib import cache
 from srlib.checks import FitError, is_ours
 from srlib.data.catalog import catalog, load
-from srlib.data.failure_data import FailureData, require_history
-from srlib.growth.fitting import too_little
+from srlib.data.failure_data import FailureData, check_training_data
+from srlib.growth.fitting import insufficient_data_reason
 from srlib.scoring.protocol import Forecast
 
 Label = TypeVar("Label")
@@ -55,7 +55,7 @@ def cache_with_warnings(fit: Callable[[], Any], *inputs: Any) -> tuple[Any, ...]
         with warnings.catch_warnings(record=True, action="always") as caught:
             return fit(), *(note.message for note in caught)
 
-    return cache.remembered(noted, *inputs)
+    return cache.get_or_compute(noted, *inputs)
 
 
 def repeat_warnings(forecast: Fitted, *notes: Warning) -> Fitted:
@@ -84,10 +84,10 @@ def cached_fits(jobs: Mapping[Label, tuple[Any, ...]], n_jobs: int = -1) -> dict
 
 def require_observations(name: str, train: FailureData, least: int) -> None:
     """Refuse a record that is too short, or that has no failures after time 0."""
-    require_history(train)
+    check_training_data(train)
     if len(train) < least:
         raise FitError(f"{name} needs at least {least} observations, not {len(train)}.")
-    if reason := too_little(train, least):
+    if reason := insufficient_data_reason(train, least):
         raise FitError(reason)
 
 
@@ -95,7 +95,7 @@ def ends_in_silence(data: FailureData) -> bool:
     return bool(data.end > 2 * data.times[-1] > 0)
 
 
-def warn_of_silence(name: str, train: FailureData) -> None:
+def warn_if_censoring_ignored(name: str, train: FailureData) -> None:
     """For the methods that fit the observations alone, and so cannot see a failure-free tail."""
     if ends_in_silence(train):
         warnings.warn(
@@ -105,7 +105,7 @@ def warn_of_silence(name: str, train: FailureData) -> None:
         )
 
 
-LEAST_PROJECTS = 3  # for a method that cannot do without a history
+MIN_PROJECTS = 3  # for a method that cannot do without a history
 
 
 def checked_history(
@@ -117,7 +117,7 @@ def checked_history(
     if not isinstance(history, Sequence) or isinstance(history, str):
         raise TypeError(f"{name} must be a list of FailureData, not {type(history).__name__}.")
     for project in history:
-        require_history(project)
+        check_training_data(project)
     return tuple(dict.fromkeys(history))  # a record given twice is one project
 
 

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from srlib.checks import Array, Checked, NonNegative, Share, non_negative
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 from srlib.growth.fitting import Model, fit, require_method
 from srlib.growth.model import Fit
 from srlib.growth.models import find_model
-from srlib.methods.base import warn_of_silence
+from srlib.methods.base import warn_if_censoring_ignored
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Flat:
     name: ClassVar[str] = "flat"
 
     def fit(self, train: FailureData, horizon: float | None = None) -> RateForecast:
-        require_history(train)
+        check_training_data(train)
         return RateForecast(train, rate=0.0, damping=0.0)
 
 
@@ -62,7 +62,7 @@ class RecentRate(Checked):
     window: Share = 0.25
 
     def _rate(self, train: FailureData) -> float:
-        require_history(train)
+        check_training_data(train)
         length = self.window * train.end
         return float(train.failures - train.count_at(train.end - length)) / length
 
@@ -107,5 +107,5 @@ class GrowthCurve(Checked):
         result = fit(self.model, train, self.method)
         result._fitted()  # fail now, and not at the first prediction
         if self.method == "ls":
-            warn_of_silence(self.name, train)
+            warn_if_censoring_ignored(self.name, train)
         return result

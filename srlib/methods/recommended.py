@@ -29,14 +29,14 @@ from srlib.checks import (
     tails,
 )
 from srlib.data.catalog import DATA
-from srlib.data.failure_data import ROUNDING, FailureData, require_history
-from srlib.data.trend import scatter
-from srlib.methods.base import LEAST_PROJECTS, History, other_projects, own_systems
+from srlib.data.failure_data import ROUNDING, FailureData, check_training_data
+from srlib.data.trend import estimate_dispersion
+from srlib.methods.base import MIN_PROJECTS, History, other_projects, own_systems
 from srlib.scoring.protocol import CUTS, reason_to_skip
 
 MEMORY = 0.1  # the share of the test over which a failure's weight falls by e
 FASTEST = 5  # the highest recent pace that is carried forward
-YOUNG = 20  # failures, at which a record counts as half young
+SHRINKAGE_COUNT = 20  # failures, at which a record counts as half young
 FADE = 1.5  # the power at which the rate of a large record fades
 
 
@@ -51,7 +51,7 @@ class Constants(NamedTuple):
     w: float
 
 
-class Signs(NamedTuple):
+class Features(NamedTuple):
     """All that the forecaster reads in a record."""
 
     failures: Any
@@ -59,8 +59,8 @@ class Signs(NamedTuple):
     dispersion: Any
 
 
-def signs(data: FailureData) -> Signs:
-    return Signs(data.failures, recent_pace(data), max(scatter(data), 1))
+def extract_features(data: FailureData) -> Features:
+    return Features(data.failures, recent_pace(data), max(estimate_dispersion(data), 1))
 
 
 def recent_pace(data: FailureData) -> float:
@@ -74,21 +74,23 @@ def recent_pace(data: FailureData) -> float:
     return float(data.counts @ weights / data.failures / exprel(-1 / MEMORY))
 
 
-def central_course(seen: Signs, a: float, b: float) -> tuple[Any, Any]:
+def median_params(features: Features, a: float, b: float) -> tuple[Any, Any]:
     """The pace at the cut, and the power at which it fades. A young record hardly slows down."""
-    youth = YOUNG / (seen.failures + YOUNG)
-    carried = np.minimum(seen.recent_pace + 1 / seen.failures, FASTEST)  # never quite nothing
-    return (a + b * youth) * carried, FADE * (1 - youth)
+    shrinkage = SHRINKAGE_COUNT / (features.failures + SHRINKAGE_COUNT)
+    carried = np.minimum(
+        features.recent_pace + 1 / features.failures, FASTEST
+    )  # never quite nothing
+    return (a + b * shrinkage) * carried, FADE * (1 - shrinkage)
 
 
-def course(seen: Signs, constants: Constants, q: Any) -> tuple[Any, Any]:
+def quantile_params(features: Features, constants: Constants, q: Any) -> tuple[Any, Any]:
     """The pace and fade of the future that a share `q` of all futures stay below."""
     a, b, s, f, v, w = constants
-    remembered = MEMORY * seen.failures * seen.recent_pace
-    doubt = seen.dispersion / (seen.dispersion + remembered + 1)
-    spread = (v + w * doubt) * np.where(q < 0.5, s, 1)
-    (pace, fade), odds = central_course(seen, a, b), q / (1 - q)
-    return pace * odds**spread, fade / odds**f
+    recent_failures = MEMORY * features.failures * features.recent_pace
+    relative_variance = features.dispersion / (features.dispersion + recent_failures + 1)
+    scale = (v + w * relative_variance) * np.where(q < 0.5, s, 1)
+    (pace, fade), odds = median_params(features, a, b), q / (1 - q)
+    return pace * odds**scale, fade / odds**f
 
 
 def exposure(h: Any, fade: Any) -> Any:
@@ -98,9 +100,11 @@ def exposure(h: Any, fade: Any) -> Any:
 
 
 # The weight of each cut. The early ones show the far future, up to nine times the time seen.
-LESSONS = dict.fromkeys([0.1, 0.15, 0.2, 0.3], 0.2) | dict.fromkeys(CUTS, 1.0)
+ORIGIN_WEIGHTS = dict.fromkeys([0.1, 0.15, 0.2, 0.3], 0.2) | dict.fromkeys(CUTS, 1.0)
 POINTS = 12  # of each case's future, evenly chosen
-RANKS = np.array([[0.025], [0.1], [0.9], [0.975]])  # the ends of the 95% and 80% intervals
+QUANTILE_LEVELS = np.array(
+    [[0.025], [0.1], [0.9], [0.975]]
+)  # the ends of the 95% and 80% intervals
 # Each constant's first guess and least value. Limits keep an odd history from giving absurd ones.
 CENTRE = {"a": (0.5, 0.1), "b": (0.5, 0.01)}
 SPREAD = {"s": (0.5, 0.1), "f": (0.3, 0.01), "v": (0.2, 0.01), "w": (1, 0.01)}
@@ -121,18 +125,20 @@ def shipped(data: FailureData) -> Constants:
 @lru_cache(1024)
 def examples(project: FailureData) -> Array:
     """Rows of a weight, the distance ahead, the new failures by then, and the signs at the cut."""
-    rows = [np.empty((0, 3 + len(Signs._fields)))]
-    for cut, weight in LESSONS.items():
+    rows = [np.empty((0, 3 + len(Features._fields)))]
+    for cut, weight in ORIGIN_WEIGHTS.items():
         if not reason_to_skip(project, cut):
             train, test = project.split(cut)
             n = min(len(test), POINTS)
             later = ((np.arange(n) + 0.5) * len(test) / n).astype(int)
             h, new = test.times[later] / train.end - 1, test.cumulative[later] - train.failures
-            rows.append(np.column_stack([[weight / n] * n, h, new, [signs(train)] * n]))
+            rows.append(np.column_stack([[weight / n] * n, h, new, [extract_features(train)] * n]))
     return np.concatenate(rows)
 
 
-def _least(loss: Callable[..., float], ranges: Mapping[str, tuple[float, float]]) -> list[float]:
+def _minimise_loss(
+    loss: Callable[..., float], ranges: Mapping[str, tuple[float, float]]
+) -> list[float]:
     first, low = np.log(list(ranges.values())).T
     simplex = first + np.eye(len(first) + 1, len(first)) / 2
     options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-7}
@@ -150,32 +156,40 @@ def learn(history: tuple[FailureData, ...]) -> Constants:
     A system that is recorded in several series counts once.
     """
     projects = [project for project in history if len(examples(project))]
-    if len(projects) < LEAST_PROJECTS:
+    if len(projects) < MIN_PROJECTS:
         raise FitError(
-            f"recommended needs at least {LEAST_PROJECTS} finished projects of other systems that "
+            f"recommended needs at least {MIN_PROJECTS} finished projects of other systems that "
             f"are long enough to backtest, not {len(projects)}. history=None needs none of yours."
         )
     sizes = [len(examples(project)) for project in projects]
     weights, h, new, *rest = np.concatenate([examples(project) for project in projects]).T
-    seen = Signs(*rest)
+    features = Features(*rest)
     series = Counter(project.system for project in projects if project.system)
     weights = weights / np.repeat([series[project.system] or 1 for project in projects], sizes)
     weights /= weights.sum()
     per_cent = 100 * weights / np.repeat([project.failures for project in projects], sizes)
 
     def expected(pace: Array, fade: Array) -> Array:
-        return seen.failures * pace * exposure(h, fade)
+        return features.failures * pace * exposure(h, fade)
 
-    a, b = _least(lambda a, b: per_cent @ abs(expected(*central_course(seen, a, b)) - new), CENTRE)
+    a, b = _minimise_loss(
+        lambda a, b: per_cent @ abs(expected(*median_params(features, a, b)) - new), CENTRE
+    )
 
     def interval_loss(s: float, f: float, v: float, w: float) -> float:
         """The pinball loss, on a log scale so that large and small outcomes count alike."""
-        mean = expected(*course(seen, Constants(a, b, s, f, v, w), RANKS))
-        bound = np.maximum(mean + ndtri(RANKS) * np.sqrt(mean), 0)  # a smooth Poisson quantile
-        miss = np.log1p(new) - np.log1p(bound)
-        return float(np.sum(np.maximum(RANKS * miss, (RANKS - 1) * miss) @ weights))
+        mean = expected(*quantile_params(features, Constants(a, b, s, f, v, w), QUANTILE_LEVELS))
+        bound = np.maximum(
+            mean + ndtri(QUANTILE_LEVELS) * np.sqrt(mean), 0
+        )  # a smooth Poisson quantile
+        residual = np.log1p(new) - np.log1p(bound)
+        return float(
+            np.sum(
+                np.maximum(QUANTILE_LEVELS * residual, (QUANTILE_LEVELS - 1) * residual) @ weights
+            )
+        )
 
-    return Constants(a, b, *_least(interval_loss, SPREAD))
+    return Constants(a, b, *_minimise_loss(interval_loss, SPREAD))
 
 
 MANY = 1e6  # failures, beyond which a Poisson count is taken to be normal
@@ -187,31 +201,31 @@ class RecommendedForecast:
 
     anchored: ClassVar[bool] = True
     data: FailureData
-    signs: Signs
+    features: Features
     constants: Constants
 
     @property
     def recent_pace(self) -> float:
         """The recent failure rate, over the average rate so far."""
-        return self.signs.recent_pace
+        return self.features.recent_pace
 
     @property
     def pace(self) -> float:
         """The central forecast's rate at the cut, over the average rate so far."""
-        return self._course(0.5)[0]
+        return self._params(0.5)[0]
 
     @property
     def fade(self) -> float:
         """The central forecast's rate falls as the time to the power of minus this."""
-        return self._course(0.5)[1]
+        return self._params(0.5)[1]
 
-    def _course(self, q: float) -> tuple[float, float]:
-        pace, fade = course(self.signs, self.constants, require_chance("q", q))
+    def _params(self, q: float) -> tuple[float, float]:
+        pace, fade = quantile_params(self.features, self.constants, require_chance("q", q))
         return float(pace), float(fade)
 
     def _expected(self, t: ArrayLike, q: float) -> Array:
         """The mean of the failures from the cut to `t`, in the future of rank `q`."""
-        (pace, fade), h = self._course(q), np.maximum(non_negative("t", t) / self.data.end - 1, 0)
+        (pace, fade), h = self._params(q), np.maximum(non_negative("t", t) / self.data.end - 1, 0)
         return self.data.failures * pace * exposure(h, fade)
 
     def _future(self, name: str, t: ArrayLike) -> Array:
@@ -256,7 +270,7 @@ class RecommendedForecast:
         return self.intensity_quantile(t, 0.5)
 
     def intensity_quantile(self, t: ArrayLike, q: float) -> Array:
-        (pace, fade), now = self._course(q), self.data.end
+        (pace, fade), now = self._params(q), self.data.end
         return pace * self.data.failures / now * np.maximum(self._future("t", t) / now, 1) ** -fade
 
     def intensity_interval(self, t: ArrayLike, level: float = 0.8) -> tuple[Array, Array]:
@@ -287,7 +301,7 @@ class Recommended(Checked):
     history: History = None
 
     def fit(self, train: FailureData, horizon: float | None = None) -> RecommendedForecast:
-        require_history(train)
+        check_training_data(train)
         if train.failures == 0:
             raise FitError("There are no failures, so there is no rate to carry forward.")
         if self.history is None:
@@ -300,11 +314,11 @@ class Recommended(Checked):
                 "forecast: add the bundled series to the history.",
                 stacklevel=2,
             )
-        if (seen := signs(train)).recent_pace > FASTEST:
+        if (features := extract_features(train)).recent_pace > FASTEST:
             warnings.warn(
-                f"Failures have lately come {seen.recent_pace:.1f} times as fast as on average, "
+                f"Failures have lately come {features.recent_pace:.1f} times as fast as on average, "
                 f"and the forecast carries on at most {FASTEST} times. If testing really began "
                 "late, count time from then.",
                 stacklevel=2,
             )
-        return RecommendedForecast(train, seen, constants)
+        return RecommendedForecast(train, features, constants)

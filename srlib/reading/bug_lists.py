@@ -92,7 +92,7 @@ def _count_by_period(job: Job, rows: Rows) -> FailureData:
     positions = (periods[rows.counted & inside] - start - 1).astype(int)
     span = f"{column.heading!r}, from {start + 1:g} to {end:g}"
     job.notes.append(Note(f"Each row is one failure, counted by {span}.", see=["start", "end"]))
-    unit = mapping.unit or UNITS.get(column.says.unit, "")
+    unit = mapping.unit or UNITS.get(column.heading_meaning.unit, "")
     return FailureData.from_counts(np.bincount(positions, minlength=int(end - start)), unit=unit)
 
 

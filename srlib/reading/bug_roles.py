@@ -74,15 +74,15 @@ def propose_bug_roles(table: Table, stated: Roles, options: Options) -> Roles:
 
 
 def _says_opened(column: Column) -> bool:
-    return bool(column.said & OPENING) and not column.said & LATER
+    return bool(column.heading_words & OPENING) and not column.heading_words & LATER
 
 
 def _find_dates(free: list[Column]) -> list[Column]:
     """Those headed as when a bug was found, or else as when their row happened."""
     dates = [column for column in free if column.topic == "date"]
     opened = select([column for column in dates if _says_opened(column)], "date")
-    plain = [column for column in dates if column.said <= MOMENT | {"column"}]
-    return [column for column in opened if "created" in column.said] or opened or plain
+    plain = [column for column in dates if column.heading_words <= MOMENT | {"column"}]
+    return [column for column in opened if "created" in column.heading_words] or opened or plain
 
 
 def _list_dated(columns: list[Column]) -> list[Column]:
@@ -97,15 +97,29 @@ def _holds_dates(column: Column) -> bool:
 
 def _has_keys(columns: list[Column]) -> bool:
     """Whether the rows have keys of their own, or dates on which they were closed."""
-    return any(column.says.topic == "id" or column.topic == "closed" for column in columns)
+    return any(
+        column.heading_meaning.topic == "id" or column.topic == "closed" for column in columns
+    )
 
 
 def _has_titles_or_keys(columns: list[Column]) -> bool:
     """Whether the table lists items, whose numbers are about the items and not about the test."""
     for column in columns:
-        key = column.says.topic == "id" and (column.topic == "text" or not column.counts_rows)
-        title = column.topic == "text" and column.said and column.said <= TITLES | FAILURES
-        if key or title and column.said & TITLES or column.topic == "closed" or holds_bugs(column):
+        key = column.heading_meaning.topic == "id" and (
+            column.topic == "text" or not column.counts_rows
+        )
+        title = (
+            column.topic == "text"
+            and column.heading_words
+            and column.heading_words <= TITLES | FAILURES
+        )
+        if (
+            key
+            or title
+            and column.heading_words & TITLES
+            or column.topic == "closed"
+            or holds_bugs(column)
+        ):
             return True
     return False
 
@@ -114,18 +128,28 @@ def _is_series(
     table: Table, free: list[Column], dates: list[Column], stated: Roles, options: Options
 ) -> bool:
     """Whether some column counts the failures, or times them."""
-    counts = [c for c in select(free, "failures", "running") if c.said not in ONE_FAILURE]
-    times = [c for c in free if c.topic == "time" or c.topic == "period" and "interval" in c.said]
-    times = [c for c in times if c.says.sure and "date" not in stated]
+    counts = [c for c in select(free, "failures", "running") if c.heading_words not in ONE_FAILURE]
+    times = [
+        c
+        for c in free
+        if c.topic == "time" or c.topic == "period" and "interval" in c.heading_words
+    ]
+    times = [c for c in times if c.heading_meaning.sure and "date" not in stated]
     items = _has_titles_or_keys(table.columns)
     if "date" in stated and "count" in options.columns:  # as None
         counts = []
     if "date" in stated or any(map(_says_opened, dates)):
-        keyed = _has_keys(free) or "closed" in stated or any(c.said in ONE_FAILURE for c in free)
-        counts = [c for c in counts if c.says.sure and (not keyed or _is_plain_count(c, free))]
-        times = [c for c in times if c.said & WAITING]
+        keyed = (
+            _has_keys(free)
+            or "closed" in stated
+            or any(c.heading_words in ONE_FAILURE for c in free)
+        )
+        counts = [
+            c for c in counts if c.heading_meaning.sure and (not keyed or _is_plain_count(c, free))
+        ]
+        times = [c for c in times if c.heading_words & WAITING]
     elif items:
-        counts = [c for c in counts if c.says.sure and c.topic == "failures"]
+        counts = [c for c in counts if c.heading_meaning.sure and c.topic == "failures"]
         clocks = [] if _list_dated(free) else [c for c in times if c.is_cumulative]
         times = [c for c in times if times_failures(c) or c in clocks or options.exact]
     elif not dates and not any(c.topic == "date" and _says_later(c) for c in free):
@@ -137,9 +161,9 @@ def _is_series(
 
 def _is_plain_count(column: Column, free: list[Column]) -> bool:
     """Such as "Bugs" beside an "ID" that only numbers the weeks."""
-    keys = [c for c in free if c.says.topic == "id" or c.topic == "closed"]
+    keys = [c for c in free if c.heading_meaning.topic == "id" or c.topic == "closed"]
     numbered = all(c.topic == "id" and c.counts_rows for c in keys)
-    return bool(keys) and numbered and bool(column.said & FAILURES) and len(free) <= 3
+    return bool(keys) and numbered and bool(column.heading_words & FAILURES) and len(free) <= 3
 
 
 def _has_times_of_day(column: Column) -> bool:
@@ -148,13 +172,13 @@ def _has_times_of_day(column: Column) -> bool:
 
 
 def _says_later(column: Column) -> bool:
-    return column.topic != "date" or bool(column.said & LATER)
+    return column.topic != "date" or bool(column.heading_words & LATER)
 
 
 def _question_lifetime_counts(count: Column, dates: list[Column], items: bool) -> None:
     """A crash reporter counts each issue's events, which belong to no period."""
     dates = sorted(dates, key=lambda column: (_says_later(column), not _says_opened(column)))
-    plain = count.says.sure and count.said & FAILURES
+    plain = count.heading_meaning.sure and count.heading_words & FAILURES
     if not dates or plain and not (items and _says_opened(dates[0])):
         return
     date = dates[0]
@@ -169,7 +193,11 @@ def _question_lifetime_counts(count: Column, dates: list[Column], items: bool) -
 
 def _ask_for_the_date(table: Table, free: list[Column]) -> MappingError:
     dated = _list_dated(free)
-    later = [c for c in dated if c.says.topic == "other" or c.said & LATER or c.topic == "closed"]
+    later = [
+        c
+        for c in dated
+        if c.heading_meaning.topic == "other" or c.heading_words & LATER or c.topic == "closed"
+    ]
     # A bug is created before anything else happens to it, and every bug has that date.
     possible = sorted((c for c in dated if c not in later), key=lambda c: c.cells.count(""))
     remedies = []
@@ -192,7 +220,7 @@ def _ask_for_the_date(table: Table, free: list[Column]) -> MappingError:
 
 def offer_periods(columns: list[Column]) -> list[Remedy]:
     """The columns that could give the number of the week or sprint of each failure."""
-    named = [c for c in columns if c.says.topic == "period" or c.said & PERIOD]
+    named = [c for c in columns if c.heading_meaning.topic == "period" or c.heading_words & PERIOD]
     numbered = [c for c in named if all(re.fullmatch(r"\D*\d{1,3}\D*", s) for s in c.sample)]
     return [
         c.offer("period", f"each row is a failure, and {c.heading!r} is when it was found")
@@ -204,18 +232,22 @@ def offer_periods(columns: list[Column]) -> list[Remedy]:
 def _describe_bugs(table: Table, roles: Roles) -> dict[str, list[Column]]:
     """The columns for the roles that are not needed, but add to the record or check it."""
     free = table.free(roles)
-    labels = [c for c in free if any(c.cells) and not _holds_dates(c) and "id" not in c.said]
-    never_closed = [c for c in free if c.says.topic in ("closed", "corrected") and not c.sample]
-    grades = [[c for c in labels if c.said & words] for words in (PRIORITY, SEVERITY)]
+    labels = [
+        c for c in free if any(c.cells) and not _holds_dates(c) and "id" not in c.heading_words
+    ]
+    never_closed = [
+        c for c in free if c.heading_meaning.topic in ("closed", "corrected") and not c.sample
+    ]
+    grades = [[c for c in labels if c.heading_words & words] for words in (PRIORITY, SEVERITY)]
     is_log = "date" in roles and not _says_opened(roles["date"])
     kind = find_type_column(free, is_log)
     return {
         "closed": select(free, "closed")[:1] if "date" in roles else [],
         "type": [kind] if kind else [],
-        "priority": sorted(grades[0] or grades[1], key=lambda c: len(c.said))[:1],
-        "status": [c for c in labels if c.said & STATUS],
-        "resolution": [c for c in free if c.said == {"resolution"}] + never_closed,
-        "release": _find_release([c for c in labels if c.said & RELEASE], free),
+        "priority": sorted(grades[0] or grades[1], key=lambda c: len(c.heading_words))[:1],
+        "status": [c for c in labels if c.heading_words & STATUS],
+        "resolution": [c for c in free if c.heading_words == {"resolution"}] + never_closed,
+        "release": _find_release([c for c in labels if c.heading_words & RELEASE], free),
         "number": _find_key(free, roles.get("date")),
     }
 
@@ -224,17 +256,23 @@ def _find_release(found: list[Column], free: list[Column]) -> list[Column]:
     """The release in which a bug was found comes before the one that is to fix it."""
     if not found:
         return []
-    best = min(found, key=lambda c: (bool(c.said & {"fix", "fixed", "target"}), len(c.said) > 3))
+    best = min(
+        found,
+        key=lambda c: (
+            bool(c.heading_words & {"fix", "fixed", "target"}),
+            len(c.heading_words) > 3,
+        ),
+    )
     return [column for column in free if column.heading == best.heading]  # Jira repeats it
 
 
 def _find_key(free: list[Column], date: Column | None) -> list[Column]:
     """It is known by its heading, or else by holding codes of which nearly all differ."""
     for topic in ("id", "number"):
-        if found := [column for column in free if column.says.topic == topic]:
+        if found := [column for column in free if column.heading_meaning.topic == topic]:
             return found
     for column in free if date else []:
-        if column.says.topic or not all(map(_KEY.fullmatch, column.cells[:SAMPLE])):
+        if column.heading_meaning.topic or not all(map(_KEY.fullmatch, column.cells[:SAMPLE])):
             continue
         distinct = len(set(column.cells))
         dated = len(set(zip(column.cells, date.cells if date else [], strict=False)))
@@ -269,13 +307,13 @@ def _question_counts(table: Table, roles: Roles) -> None:
     keyed = _has_keys(free) and (_says_opened(date) or _has_titles_or_keys(free))
     if described or keyed:
         return
-    grades = [c for c in free if c.said and c.said <= PRIORITY | SEVERITY]
+    grades = [c for c in free if c.heading_words and c.heading_words <= PRIORITY | SEVERITY]
     numbers = [c for c in free if could_be_counts(c) and not c.holds_unix_times]
     if len(grades) == 1 and not re.search(r"\d", grades[0].heading):
         numbers = [c for c in numbers if c not in grades]
     if max(Counter(date.cells).values()) > 1 or _has_times_of_day(date):
-        numbers = [c for c in numbers if c.said & QUANTITY and c.topic != "number"]
-    numbers += [c for c in free if c.says.topic == "failures" and not any(c.cells)]
+        numbers = [c for c in numbers if c.heading_words & QUANTITY and c.topic != "number"]
+    numbers += [c for c in free if c.heading_meaning.topic == "failures" and not any(c.cells)]
     if numbers:
         problem = f"{date.heading!r} could label periods, or time one failure to a row."
         as_bugs = date.offer("date", "each row is one failure")
@@ -285,7 +323,7 @@ def _question_counts(table: Table, roles: Roles) -> None:
 def _question_failures(table: Table, roles: Roles) -> None:
     """A row with a date may be any event: a deployment, a test run, or a line of a log."""
     date = roles["date"]
-    said = set().union(*(column.said for column in table.columns))
+    said = set().union(*(column.heading_words for column in table.columns))
     tracked = said & {"issue", "ticket", "key", *PRIORITY, *SEVERITY} or "closed" in roles
     tracked = (tracked or {"number", "status"} <= set(roles)) and not said & {"message", "msg"}
     alone = all(column is date or not column.sample for column in table.columns)

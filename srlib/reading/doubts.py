@@ -40,7 +40,7 @@ def find_one_status(job: Job, bugs: Mask) -> list[Note]:
     """A tracker's default list has only open bugs, and a list of resolved ones lacks the newest."""
     resolved, unresolved, said_open, _ = read_statuses(job)
     dates = job.table.parts(job.roles["resolution"]) if "resolution" in job.roles else []
-    none_closed = any(column.says.topic in ("closed", "corrected") for column in dates)
+    none_closed = any(column.heading_meaning.topic in ("closed", "corrected") for column in dates)
     if none_closed and "closed" not in job.roles and said_open.any():
         resolved[:] = False  # Redmine and Azure list a resolved bug as open, until it is closed
     is_open = unresolved | said_open
@@ -140,7 +140,7 @@ def find_unused_effort(table: Table, roles: Roles) -> list[Note]:
             continue
         if not measures_testing(column.heading) or not 3 <= len(column.values) < len(column.cells):
             continue
-        amounts = column.measure(column.says.unit)[0]
+        amounts = column.measure(column.heading_meaning.unit)[0]
         if column.is_cumulative:
             amounts = np.diff(np.fmax.accumulate(amounts), prepend=0)
         if not amounts[-1] > IDLE * np.nanmean(amounts):

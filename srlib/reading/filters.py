@@ -72,11 +72,11 @@ def list_kept(table: Table, roles: Roles, options: Options, notes: list[Note]) -
 
 def _find_topic(column: Column, roles: Roles) -> Topic:
     own = {role for role, other in roles.items() if column.positions[0] in other.positions}
-    if "release" in own or column.said & _SCOPES:
+    if "release" in own or column.heading_words & _SCOPES:
         return "release"
-    if "priority" in own or column.said & (PRIORITY | SEVERITY):
+    if "priority" in own or column.heading_words & (PRIORITY | SEVERITY):
         return "priority"
-    return "status" if own & {"status", "resolution"} or column.said & STATUS else "other"
+    return "status" if own & {"status", "resolution"} or column.heading_words & STATUS else "other"
 
 
 def _is_settled(column: Column, table: Table, options: Options) -> bool:
@@ -91,7 +91,7 @@ def _offer_values(column: Column, cells: Iterable[str], clause: str) -> Remedy:
 
 def holds_bugs(column: Column) -> bool:
     """Whether it has a few values, one of which is the word "Bug" in some language."""
-    if column.said & (_TAGS | REMARKS) or len(set(column.cells)) >= MAX_TYPES:
+    if column.heading_words & (_TAGS | REMARKS) or len(set(column.cells)) >= MAX_TYPES:
         return False
     return any(re.fullmatch(_PLAIN_BUG, text) for text in _list_words(column).values())
 
@@ -110,7 +110,7 @@ def find_type_column(columns: list[Column], is_log: bool) -> Column | None:
     found = [c for c, name in names.items() if _TYPE.search(name) and not _OTHER_TYPE.search(name)]
     found.sort(key=lambda column: column.topic != "text")  # a type's name says more than its code
     holding = [column for column in names if holds_bugs(column)]
-    headed = [column for column in found if column.said & {"issue", "ticket", "work"}]
+    headed = [column for column in found if column.heading_words & {"issue", "ticket", "work"}]
     headed = [column for column in headed if column.topic == "text" or not holding]
     texts = [column for column in found if column.topic == "text"]
     ranked = [column for column in found if column in holding] + headed + texts + holding + found
@@ -124,13 +124,13 @@ def propose_bug_filters(
     others = table.free(roles) if options.infer else []
     filters = []
     for column in others:
-        if column.said - {"is", "url"} == {"pull", "request"}:
+        if column.heading_words - {"is", "url"} == {"pull", "request"}:
             filters.append(_pass_only([column], ["", "0", "false"], "pull request"))
-        elif column.said == {"typename"}:
+        elif column.heading_words == {"typename"}:
             filters.append(
                 _pass_only([column], set(column.cells) - {"PullRequest"}, "pull request")
             )
-    labels = [column for column in others if column.said & _LABELS]
+    labels = [column for column in others if column.heading_words & _LABELS]
     if "type" in roles:
         chosen = table.passing(filters + kept)
         return filters + _filter_types(table, roles["type"], labels, chosen, options, notes)
@@ -186,7 +186,7 @@ def _filter_types(
 def note_doubtful_bugs(table: Table, filters: list[Filter], notes: list[Note]) -> None:
     """Duplicates, rejected reports and requests for features are counted, but pointed out."""
     counted = np.flatnonzero(table.passing(f for f in filters if f.topic != "testing"))
-    for column in (c for c in table.columns if c.said & _TAGS):
+    for column in (c for c in table.columns if c.heading_words & _TAGS):
         texts = _list_words(column).items()
         odd = {cell for cell, text in texts if _NO_FAULT.search(text) or _WORK.fullmatch(text)}
         if cells := [column.cells[i] for i in counted if column.cells[i] in odd]:
@@ -203,7 +203,7 @@ def question_several_series(table: Table, options: Options) -> None:
     names = vocabulary("system project product dataset", "" if runs_on else "release version")
     for column in table.columns if options.keep is None else []:
         values = list(dict.fromkeys(filter(None, column.cells)))
-        named = column.said & names and len(column.said - {"id", "name"}) == 1
+        named = column.heading_words & names and len(column.heading_words - {"id", "name"}) == 1
         if named and 1 < len(values) < len(column.cells):
             raise MappingError(
                 f"{column.heading!r} holds {listed(values)}: perhaps several series. Choose one.",
@@ -215,11 +215,18 @@ def question_several_series(table: Table, options: Options) -> None:
 def question_outcomes(table: Table, options: Options) -> None:
     """Where each row is to be a failure, none may say that a test passed or began."""
     for column in table.columns:
-        if len(values := dict.fromkeys(column.cells)) >= MAX_TYPES and not column.said & _OUTCOMES:
+        if (
+            len(values := dict.fromkeys(column.cells)) >= MAX_TYPES
+            and not column.heading_words & _OUTCOMES
+        ):
             continue
         fine = [cell for cell in values if re.fullmatch(r"(?i)pass(ed)?|ok|success|start", cell)]
         failed = [cell for cell in values if re.match("(?i)fail", cell)]
-        if fine and (failed or column.said & _OUTCOMES) and not _is_settled(column, table, options):
+        if (
+            fine
+            and (failed or column.heading_words & _OUTCOMES)
+            and not _is_settled(column, table, options)
+        ):
             remedies = [_offer_values(column, failed, f"only {listed(failed)} is a failure")]
             remedies = remedies[: len(failed)] + [_offer_values(column, values, "every row is one")]
             line = column.lines[column.cells.index(fine[0])]

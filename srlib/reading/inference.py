@@ -111,7 +111,7 @@ def _add_date_notation(mapping: TableMapping, roles: Roles) -> TableMapping:
         dated = [roles[role] for role in ("date", "closed") if role in roles]
         mapping = replace(mapping, dayfirst=propose_day_order(dated))
     starting = re.search(r"(?i)start|beginning|commencing|\d-w", date.heading + date.cells[0])
-    utc = bool(date.said & {"utc", "gmt"})
+    utc = bool(date.heading_words & {"utc", "gmt"})
     return replace(mapping, written_in_utc=utc, dates_start_periods=bool(starting))
 
 
@@ -193,14 +193,14 @@ def _add_units(
     """
     given, units = UNITS.get(mapping.unit.lower(), ""), {}
     for role in (role for role in (*SUMMED, "number") if role in roles):
-        own = roles[role].says.unit or table.unit
+        own = roles[role].heading_meaning.unit or table.unit
         overridden = mapping.unit and not (own and set(PAIRS["time"]) <= set(roles))
         units[role] = given if overridden else own
     mapping = replace(mapping, units=tuple(units.items()))
     if "date" in roles:
         return mapping
     role = "time" if "time" in roles else "interval"
-    own = role in roles and roles[role].says.unit or table.unit
+    own = role in roles and roles[role].heading_meaning.unit or table.unit
     if own and given not in ("", own):
         problem = f"the file's unit is the {own}. Its numbers are renamed, and not converted."
         notes.append(Caution(problem, see=["unit"]))
@@ -264,7 +264,10 @@ def _question_origin(clock: Column, times: Array) -> None:
 def _measures_something(column: Column) -> bool:
     """Whether it is neither a label of the rows nor another count of the failures."""
     labels = column.topic in ("corrected", "running", "number", "period", "id", "text", "date")
-    counts = column.said & (FAILURES | GRADES | KINDS) or column.says.topic == "failures"
+    counts = (
+        column.heading_words & (FAILURES | GRADES | KINDS)
+        or column.heading_meaning.topic == "failures"
+    )
     return column.topic in ("time", "effort") or not (labels or counts)
 
 

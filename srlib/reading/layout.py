@@ -208,8 +208,14 @@ def tabulate(
 def _join(columns: list[Column]) -> None:
     """A column of units, or of times of day, belongs to the column before it."""
     for before, column in pairwise(columns):
-        units = column.said & {"unit", "units"} and {c.lower() for c in column.cells} <= set(UNITS)
-        of_day = column.said == {"time"} and ":" in column.cells[0] and ":" not in before.cells[0]
+        units = column.heading_words & {"unit", "units"} and {
+            c.lower() for c in column.cells
+        } <= set(UNITS)
+        of_day = (
+            column.heading_words == {"time"}
+            and ":" in column.cells[0]
+            and ":" not in before.cells[0]
+        )
         if units or of_day and is_date(before.cells[0]):
             cells = [f"{a} {b}".strip() for a, b in zip(before.cells, column.cells, strict=True)]
             before.cells[:], column.cells[:] = cells, [""] * len(cells)

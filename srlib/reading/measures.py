@@ -90,7 +90,9 @@ def _refuse_spill(table: Table, column: Column) -> None:
     problem = "its thousands may be in the next column. If so, put the number in quotation marks."
     for other in later:
         numbers = np.array(list(map(is_number, other.cells)))
-        odd = not (numbers & ~split).any() and bool(other.said & REMARKS or not numbers.all())
+        odd = not (numbers & ~split).any() and bool(
+            other.heading_words & REMARKS or not numbers.all()
+        )
         spilled = split & (numbers & odd | wide & (not wide.all()))
         column.refuse(spilled, problem, when("they are two numbers", sep=","))
 

@@ -46,7 +46,7 @@ def _is_possible(column: Column) -> bool:
     """Counts are whole, and a running total does not fall."""
     if column.topic == "failures":
         return not (column.values % 1).any()
-    return not column.says.running or bool((np.diff(column.values) >= 0).all())
+    return not column.heading_meaning.running or bool((np.diff(column.values) >= 0).all())
 
 
 def propose_day_order(columns: list[Column]) -> bool | None:
@@ -81,7 +81,9 @@ def runs_backwards(table: Table, stated: Roles, options: Options) -> bool:
 
 def _orders_rows(column: Column) -> bool:
     if column.topic in ("period", "number"):
-        return not column.said & {"interval", "days"}
-    if column.topic != "time" or column.says.running is False:
+        return not column.heading_words & {"interval", "days"}
+    if column.topic != "time" or column.heading_meaning.running is False:
         return False
-    return bool(column.says.running or replace(column, cells=column.cells[::-1]).is_cumulative)
+    return bool(
+        column.heading_meaning.running or replace(column, cells=column.cells[::-1]).is_cumulative
+    )

@@ -42,7 +42,10 @@ def list_stated_roles(table: Table, options: Options) -> Roles:
 def select(columns: list[Column], *topics: str) -> list[Column]:
     """The columns on a topic: only those with clear headings, if there are any."""
     found = [c for c in columns if c.topic in topics]
-    return sorted([c for c in found if c.says.sure] or found, key=lambda c: c.says.running is None)
+    return sorted(
+        [c for c in found if c.heading_meaning.sure] or found,
+        key=lambda c: c.heading_meaning.running is None,
+    )
 
 
 def assign(table: Table, roles: Roles, choices: Choices, options: Options) -> None:
@@ -50,7 +53,9 @@ def assign(table: Table, roles: Roles, choices: Choices, options: Options) -> No
     choices = list(choices)
     for role, column in choices:
         rival = column if role in options.columns else roles.setdefault(role, column)
-        clearer = rival.says.running is not None and column.says.running is None
+        clearer = (
+            rival.heading_meaning.running is not None and column.heading_meaning.running is None
+        )
         if rival.cells != column.cells and not clearer:
             rivals = list(dict.fromkeys([rival, *(c for r, c in choices if r == role)]))
             remedies = [c.offer(role, f"it is {c.heading!r}") for c in rivals[:MAX_OFFERS]]
@@ -83,7 +88,7 @@ def ask_either(topic: str, column: Column, why: str) -> MappingError:
 
 def offer_sum(columns: list[Column]) -> Remedy:
     """Columns that all keep rising are offered as running totals."""
-    running = all(column.is_cumulative or column.says.running for column in columns)
+    running = all(column.is_cumulative or column.heading_meaning.running for column in columns)
     keys = [column.key for column in columns]
     if len(columns) == 1:
         what = "is the running total of failures" if running else "counts failures"
@@ -121,5 +126,7 @@ def list_other_counts(columns: list[Column]) -> list[Column]:
 
 def times_failures(clock: Column) -> bool:
     """Whether its heading says that it times failures, and not some work or a period."""
-    clear = clock.says.running is not None and not clock.said & LENGTH
-    return clear or bool(clock.said & {*WAITING, *(word for word in FAILURES if word[-1] != "s")})
+    clear = clock.heading_meaning.running is not None and not clock.heading_words & LENGTH
+    return clear or bool(
+        clock.heading_words & {*WAITING, *(word for word in FAILURES if word[-1] != "s")}
+    )

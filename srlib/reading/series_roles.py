@@ -102,9 +102,11 @@ def _find_indicator(draft: Draft) -> Choices:
     if select(free, "period") or not (select(free, "time") or CLOCKS & set(draft.roles)):
         return
     for column in free:
-        flag = column.said in _INDICATORS and {c.lower() for c in column.cells} <= set(FLAGS)
-        if flag or column.said == {"indicator"} or "censored" in column.said:
-            yield "censored" if "censored" in column.said else "indicator", column
+        flag = column.heading_words in _INDICATORS and {c.lower() for c in column.cells} <= set(
+            FLAGS
+        )
+        if flag or column.heading_words == {"indicator"} or "censored" in column.heading_words:
+            yield "censored" if "censored" in column.heading_words else "indicator", column
 
 
 def _find_failures(draft: Draft) -> Choices:
@@ -115,15 +117,19 @@ def _find_failures(draft: Draft) -> Choices:
     times, periods, found = (select(free, topic) for topic in ("time", "period", "failures"))
     # "Cumulative" alone may add up the failures or the times. "Cumulative km" adds up neither.
     waits = times and not any(c.is_cumulative for c in times)
-    totals = [c for c in select(free, "running") if c.says.sure]
+    totals = [c for c in select(free, "running") if c.heading_meaning.sure]
     found += [c for c in totals if found or not waits or c.counts_rows]
     regular = any((np.diff(c.values) == c.values[:1]).all() for c in periods)
     timed = len(found) == 1 and times + periods and not regular and draft.options.kind != "counts"
     for column in found:
-        running, looks = column.says.running, column.is_cumulative
-        named = running or column.said in ONE_FAILURE or any(c.said & WAITING for c in times)
+        running, looks = column.heading_meaning.running, column.is_cumulative
+        named = (
+            running
+            or column.heading_words in ONE_FAILURE
+            or any(c.heading_words & WAITING for c in times)
+        )
         ordinal = column.counts_rows and len(set(column.cells)) + 1 >= len(column.cells)
-        if running is None and "total" in column.said:
+        if running is None and "total" in column.heading_words:
             if len(found) == 1 and looks is None:
                 raise ask_either("failures", column, "rises as a running total would")
             running = looks is not False
@@ -139,9 +145,9 @@ def _find_clock(draft: Draft) -> Choices:
     clocks = select(draft.free, "period", "time", "date")
     periods, times, dates = (select(clocks, topic) for topic in ("period", "time", "date"))
     if draft.counted:
-        calendar = [c for c in periods if c.says.unit or c.said == {"t"}]
+        calendar = [c for c in periods if c.heading_meaning.unit or c.heading_words == {"t"}]
         calendar.sort(key=lambda c: not (np.diff(c.values) > 0).all())  # the week before the year
-        if (calendar or dates) and not any(c.said & (LENGTH | WAITING) for c in times):
+        if (calendar or dates) and not any(c.heading_words & (LENGTH | WAITING) for c in times):
             times, periods = calendar[:1], []
         indexes = [c for c in periods if c.counts_rows or set(np.diff(c.values)) <= {0, 1}]
         yield from [("number", column) for column in indexes if times][:1]
@@ -157,23 +163,31 @@ def _list_failure_clocks(
     draft: Draft, times: list[Column], periods: list[Column], dates: list[Column]
 ) -> list[Column]:
     """Those with evidence that they time single failures. A duration or a sprint has none."""
-    times = times + [c for c in periods if c.said & {"interval", "t"} and not c.counts_rows]
+    times = times + [
+        c for c in periods if c.heading_words & {"interval", "t"} and not c.counts_rows
+    ]
     if dates and times and not any(map(times_failures, times)):
         as_bugs = dates[0].offer("date", f"each row is a failure, on its {dates[0].heading!r}")
         problem = f"A date or {times[0].heading!r} could be the clock."
         raise MappingError(problem, as_bugs, *offer_either("time", times[0]))
     if not draft.options.exact:
-        plain = [c for c in times if c.says.sure and not c.said & (LENGTH | {"spent"})]
+        plain = [
+            c
+            for c in times
+            if c.heading_meaning.sure and not c.heading_words & (LENGTH | {"spent"})
+        ]
         times = [c for c in times if c in plain or times_failures(c)]
-    numbered = any(c.topic == "number" and c.said & FAILURES for c in draft.table.columns)
-    totals = [c for c in select(draft.free, "running") if numbered or times and c.says.sure]
-    spans = [c for c in periods if c.says.unit and (_names_a_span(c) or _never_falls(c))]
+    numbered = any(c.topic == "number" and c.heading_words & FAILURES for c in draft.table.columns)
+    totals = [
+        c for c in select(draft.free, "running") if numbered or times and c.heading_meaning.sure
+    ]
+    spans = [c for c in periods if c.heading_meaning.unit and (_names_a_span(c) or _never_falls(c))]
     return times + totals or (periods if draft.options.exact else spans)[:1]
 
 
 def _names_a_span(column: Column) -> bool:
     """As "Days" does, where "Day" names a period."""
-    return any(word in UNITS and word.endswith("s") for word in column.said)
+    return any(word in UNITS and word.endswith("s") for word in column.heading_words)
 
 
 def _never_falls(column: Column) -> bool:
@@ -182,9 +196,14 @@ def _never_falls(column: Column) -> bool:
 
 def _counts_from_the_start(column: Column, draft: Draft) -> bool:
     """Whether a clock does, and not from the row before."""
-    looks, said, roles, kind = column.is_cumulative, column.said, draft.roles, draft.options.kind
-    if column.says.running is not None:
-        return column.says.running
+    looks, said, roles, kind = (
+        column.is_cumulative,
+        column.heading_words,
+        draft.roles,
+        draft.options.kind,
+    )
+    if column.heading_meaning.running is not None:
+        return column.heading_meaning.running
     if draft.counted and column.topic == "period":
         return looks is not False or not said & {"days", "weeks", "months", "interval"}
     if kind == "times" or "interval" in said and not draft.counted:
@@ -212,7 +231,11 @@ def _find_extras(draft: Draft) -> Choices:
     taken = {topic for topic, pair in PAIRS.items() if set(pair) & {*roles, *draft.options.columns}}
     for column in found:
         topic = "corrected" if column.topic == "corrected" else "effort"
-        running = column.is_cumulative if column.says.running is None else column.says.running
+        running = (
+            column.is_cumulative
+            if column.heading_meaning.running is None
+            else column.heading_meaning.running
+        )
         if running is None:
             problem = describe_either(column, "is unclear, and is not used")
             draft.notes.append(Note(problem, *offer_either(topic, column)))
@@ -234,10 +257,10 @@ def _ask_for_the_failures(table: Table, options: Options) -> MappingError:
     for column in [] if remedies else numbers[:MAX_OFFERS]:
         if column.is_cumulative is not False:
             remedies.append(column.offer("time", f"{column.heading!r} is when each failure came"))
-        if not (column.is_cumulative or column.says.running):
+        if not (column.is_cumulative or column.heading_meaning.running):
             clause = f"{column.heading!r} is the time between failures"
             remedies.append(column.offer("interval", clause))
-        if column in counts and not column.says.running:
+        if column in counts and not column.heading_meaning.running:
             remedies += offer_counts([column])
     problem = f"None of the columns {list_headings(table.columns)} is known to hold failures."
     if table.transposed:
@@ -250,7 +273,7 @@ def _ask_for_the_failures(table: Table, options: Options) -> MappingError:
 def _question_total(draft: Draft, topic: str, column: Column) -> None:
     """Counts or waits that never fall. It takes more rows to doubt a clearer heading."""
     steps = np.diff(column.values)
-    least = 8 if topic == "time" else 3 if column.says.running is None else 5
+    least = 8 if topic == "time" else 3 if column.heading_meaning.running is None else 5
     levels_off = topic == "failures" and len(steps) > 3 and steps.min() >= 0 and sum(steps > 0) > 1
     if len(column.values) >= least and (column.is_cumulative or levels_off):
         question = ask_either(topic, column, "rises as a running total would")
@@ -265,10 +288,12 @@ def _question_part(draft: Draft) -> None:
     if part is None or draft.table.format:
         return
     others = list_other_counts(draft.free)
-    if part.said & (GRADES | KINDS):
-        others += [c for c in draft.free if c.said & KINDS and could_be_counts(c)]
-    one_kind = part.said & {"crashes", "errors"} or any("other" in c.said for c in others)
-    if part.says.sure and not one_kind:
+    if part.heading_words & (GRADES | KINDS):
+        others += [c for c in draft.free if c.heading_words & KINDS and could_be_counts(c)]
+    one_kind = part.heading_words & {"crashes", "errors"} or any(
+        "other" in c.heading_words for c in others
+    )
+    if part.heading_meaning.sure and not one_kind:
         return
     if others:
         raise MappingError(
@@ -294,9 +319,13 @@ def _question_labels(draft: Draft) -> None:
         return
     numbers = [c for c in _list_numbers(draft) if c.topic not in ("time", "period", "id")]
     counts = [c for c in numbers if c.topic != "effort" and could_be_counts(c)]
-    grades = [c for c in counts if c.said & KINDS and len(c.said) == 1 and c.heading.isalpha()]
+    grades = [
+        c
+        for c in counts
+        if c.heading_words & KINDS and len(c.heading_words) == 1 and c.heading.isalpha()
+    ]
     counts = [c for c in counts if c not in grades]
-    empty = [c for c in draft.free if c.says.topic == "failures" and not any(c.cells)]
+    empty = [c for c in draft.free if c.heading_meaning.topic == "failures" and not any(c.cells)]
     distinct = len(set(clock.cells)) == len(clock.cells)
     if empty or clock.topic == "period" and role == "time" or counts and distinct:
         exact = clock.offer(role, f"each row is one failure, timed by {clock.heading!r}")
@@ -312,19 +341,21 @@ def _question_clock(draft: Draft) -> None:
     """Counts without a clock, or with one that only numbers them, beside a column that may be."""
     role = next((role for role in ("interval", "time", "date") if role in draft.roles), "")
     clock = draft.roles.get(role)
-    if clock and (clock.says.unit or not clock.counts_rows):
+    if clock and (clock.heading_meaning.unit or not clock.counts_rows):
         return
     equal = clock.offer(role, EQUAL_PERIODS.clause) if clock else EQUAL_PERIODS
     labels = [c for c in draft.free if c.topic == "text" and len(set(c.cells)) > 1 and not clock]
     labels = [
-        c for c in labels if c.positions == (0,) or c.says.topic in ("period", "date", "time")
+        c
+        for c in labels
+        if c.positions == (0,) or c.heading_meaning.topic in ("period", "date", "time")
     ]
     if any(not _find_breaks_in_months(column).any() for column in labels):
         return
     for column in _list_numbers(draft):
         rises, unknown = (np.diff(column.values) > 0).all(), column.topic in ("", "running")
         if rises and unknown if clock else unknown or rises and column.topic != "failures":
-            remedies = offer_either("time", column)[: 1 if column.says.running else 2]
+            remedies = offer_either("time", column)[: 1 if column.heading_meaning.running else 2]
             raise MappingError(f"{column.heading!r} may be the clock.", *remedies, equal)
     for column in labels:
         column.refuse(_find_breaks_in_months(column), "that is not a time or a date.", equal)

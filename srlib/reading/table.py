@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from srlib.checks import Array, Mask
 from srlib.data.calendar import SECONDS
-from srlib.data.failure_data import some
+from srlib.data.failure_data import abbreviate_list
 from srlib.notes import Note, Remedy, to, when
 from srlib.reading.cells import NOTHING, UNSAVED, is_date, is_number, is_unix_time, number, stamp
 from srlib.reading.errors import CellError, FileError, MappingError
@@ -43,11 +43,11 @@ class Column:
     mark: str = "."
 
     @property
-    def says(self) -> Meaning:
+    def heading_meaning(self) -> Meaning:
         return meaning(self.heading)
 
     @cached_property
-    def said(self) -> set[str]:
+    def heading_words(self) -> set[str]:
         return set(words(self.heading))
 
     @cached_property
@@ -63,16 +63,18 @@ class Column:
     @cached_property
     def topic(self) -> str:
         """That of the heading, as far as the cells bear it out, or else "text"."""
-        topic, sample = self.says.topic, self.sample
+        topic, sample = self.heading_meaning.topic, self.sample
         dated = topic in ("date", "closed", "corrected")
         dated = dated or topic in ("time", "other") and self.holds_unix_times
         dates = sum(is_date(cell, numeric=dated) for cell in sample) if topic != "id" else 0
         if 2 * dates >= len(sample) > 0:
             return {"corrected": "closed", "closed": "closed", "other": "other"}.get(topic, "date")
         numbers = sum(map(is_number, sample))
-        if not numbers or 2 * numbers < len(sample) and not (topic and self.says.sure):
+        if not numbers or 2 * numbers < len(sample) and not (topic and self.heading_meaning.sure):
             return "text"
-        counted = "period" if "date" in self.said else "failures"  # as "Opened" over small numbers
+        counted = (
+            "period" if "date" in self.heading_words else "failures"
+        )  # as "Opened" over small numbers
         return {"date": counted, "closed": "corrected"}.get(topic, topic)
 
     @cached_property
@@ -93,7 +95,7 @@ class Column:
     @cached_property
     def values(self) -> Array:
         """Those of its cells that are numbers."""
-        values = self.measure(self.says.unit)[0]
+        values = self.measure(self.heading_meaning.unit)[0]
         return values[np.isfinite(values)]
 
     @cached_property
@@ -265,7 +267,7 @@ def offer_to_skip(lines: Iterable[int], place: str) -> Remedy:
 
 
 def listed(texts: Iterable[str], most: int = 20) -> str:
-    return some([repr(text[:40]) for text in dict.fromkeys(texts)], most)
+    return abbreviate_list([repr(text[:40]) for text in dict.fromkeys(texts)], most)
 
 
 def list_headings(columns: Iterable[Column]) -> str:

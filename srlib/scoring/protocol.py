@@ -9,16 +9,16 @@ from srlib.checks import Array, FitError
 from srlib.data.failure_data import FailureData, locate_cut
 
 CUTS = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
-LEAST_OBSERVATIONS, LEAST_FAILURES = 4, 3
+MIN_OBSERVATIONS, MIN_FAILURES = 4, 3
 
 
 def reason_to_skip(data: FailureData, cut: float) -> str:
     """Why the protocol leaves this case out, or "" if it does not."""
     seen, _ = locate_cut(data, cut)
-    if seen < LEAST_OBSERVATIONS:
-        return f"Fewer than {LEAST_OBSERVATIONS} observations before the cut."
-    if data.cumulative[seen - 1] < LEAST_FAILURES:
-        return f"Fewer than {LEAST_FAILURES} failures before the cut."
+    if seen < MIN_OBSERVATIONS:
+        return f"Fewer than {MIN_OBSERVATIONS} observations before the cut."
+    if data.cumulative[seen - 1] < MIN_FAILURES:
+        return f"Fewer than {MIN_FAILURES} failures before the cut."
     return "No observations after the cut." if seen == len(data) else ""
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import srlib as sr
-from srlib.data.trend import scatter
+from srlib.data.trend import estimate_dispersion
 from srlib.decisions.bound import mtbf_lower_bound
 
 counts = sr.FailureData.from_counts
@@ -95,7 +95,7 @@ def test_the_scatter_is_the_size_of_a_burst_even_in_unequal_periods(size):
     rng = np.random.default_rng(0)
     widths = rng.uniform(0.2, 3, 20_000)
     data = counts(size * rng.poisson(2 * widths), np.cumsum(widths))
-    assert scatter(data) == pytest.approx(size, rel=0.05)
+    assert estimate_dispersion(data) == pytest.approx(size, rel=0.05)
 
 
 def test_exact_times_have_no_cliff_and_a_last_burst_is_seen():

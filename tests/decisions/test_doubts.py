@@ -13,7 +13,7 @@ import verdict
 import srlib as sr
 from srlib.decisions import doubts
 from srlib.reading import doubts as file_doubts
-from srlib.report.keywords import parse_keywords
+from srlib.reporting.keywords import parse_keywords
 
 counts = sr.FailureData.from_counts
 TODAY = date(2026, 6, 17)  # a Wednesday

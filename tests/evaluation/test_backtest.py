@@ -189,7 +189,7 @@ def test_rows_without_a_seed_count_as_one_run(missing):
 
 
 @pytest.mark.parametrize("name", ["goel_okumoto", "modified_duane", "pham_zhang"])
-def test_curves_that_are_fitted_together_equal_those_fitted_alone(name):
+def test_a_backtested_curve_is_the_one_that_fit_gives(name):
     """To the last bit, so that a later cut or another series cannot move a forecast."""
     short = sr.FailureData.from_counts([5, 3, 4, 1, 2, 0, 1, 1], name="short")
     series = {data.name: data for data in [short, *map(sr.load, ["tandem_r1", "tandem_r2", "j1"])]}
@@ -203,7 +203,7 @@ def test_curves_that_are_fitted_together_equal_those_fitted_alone(name):
             assert row.curve.tolist() == alone.predict(row.curve.index).tolist()
 
 
-def test_a_warning_about_one_of_the_curves_fitted_together_belongs_to_its_case():
+def test_a_warning_belongs_to_its_case():
     data = FailureData.from_times([1, 2, 4, 7, 11, 20, 95], 100)  # long silent by the later cut
     run = {"methods": "duane", "datasets": data, "cuts": [0.3, 0.9], "n_jobs": 1, "cache": False}
     with pytest.warns(UserWarning, match="duane ignores that silence") as caught:
@@ -213,7 +213,7 @@ def test_a_warning_about_one_of_the_curves_fitted_together_belongs_to_its_case()
         assert sr.backtest(**run)["status"].tolist() == ["ok", "failed"]
 
 
-def test_a_fault_among_curves_fitted_together_fails_only_its_own_case(monkeypatch):
+def test_a_fault_in_one_fit_fails_only_its_own_case(monkeypatch):
     loglik = fitting._loglik
 
     def faulty(curve, data):

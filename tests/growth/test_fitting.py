@@ -257,6 +257,6 @@ def test_a_long_quiet_start_does_not_cut_off_the_optimum():
 def test_pooling_a_long_record_does_not_move_the_optimum(model, method, kind, monkeypatch):
     data = sr.load("musa5" if kind == "intervals" else "musa5_daily")
     whole = sr.fit(model, data, method)
-    monkeypatch.setattr("srlib.growth.search.MOST_POINTS", 100)
+    monkeypatch.setattr("srlib.growth.search.MAX_POINTS", 100)
     pooled = sr.fit(model, data, method)
     assert pooled.predict(data.times) == pytest.approx(whole.predict(data.times), abs=0.05)

@@ -12,7 +12,7 @@ import pytest
 import srlib as sr
 from srlib.reading.table import LIMITS
 
-MOST_BYTES, MOST_LINES = LIMITS["bytes"], LIMITS["lines"]
+MAX_BYTES, MAX_LINES = LIMITS["bytes"], LIMITS["lines"]
 
 
 def workbook(path, **pages):
@@ -99,11 +99,11 @@ def test_a_missing_file_and_a_list(tmp_path):
 
 def test_large_input_is_refused(tmp_path, monkeypatch):
     with pytest.raises(sr.DataError, match="1,048,576 lines"):
-        sr.read(io.StringIO("tbf\n" + "1\n" * MOST_LINES))
+        sr.read(io.StringIO("tbf\n" + "1\n" * MAX_LINES))
     with pytest.raises(sr.DataError, match="1,048,576 rows"):
-        sr.read(pd.DataFrame({"tbf": range(MOST_LINES + 1)}))
+        sr.read(pd.DataFrame({"tbf": range(MAX_LINES + 1)}))
     with open(tmp_path / "big.csv", "wb") as file:
-        file.truncate(MOST_BYTES + 1)
+        file.truncate(MAX_BYTES + 1)
     with pytest.raises(sr.DataError, match="bytes"):
         sr.read(tmp_path / "big.csv")
     path = workbook(tmp_path / "log.xlsx", log=[["tbf"], [1]])

@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 import srlib as sr
-from srlib.report.command import main
+from srlib.reporting.command import main
 
 SITE = Path(__file__).resolve().parents[2] / "_build" / "html"
 COUNTS = [14, 12, 9, 7, 6, 4, 2, 2, 1, 0, 1, 0, 0, 0, 0, 0]

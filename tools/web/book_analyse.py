@@ -21,9 +21,9 @@ from srlib.reading.loading import load_table
 from srlib.reading.mapping import TableMapping
 from srlib.reading.options import Options
 from srlib.reading.table import Table
-from srlib.report.backlog import summarise_backlog
-from srlib.report.keywords import ASSESS_KEYWORDS, spell_command
-from srlib.report.page import write
+from srlib.reporting.backlog import summarise_backlog
+from srlib.reporting.keywords import ASSESS_KEYWORDS, spell_command
+from srlib.reporting.page import write
 
 matplotlib.use("Agg")
 

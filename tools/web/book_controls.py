@@ -141,7 +141,7 @@ def _valid(options: Options, table: Table) -> dict[str, Any]:
 def _has_few_values(column: Column, role: str, mapping: TableMapping) -> bool:
     if (
         role not in ("", "resolution")
-        or column.said & REMARKS
+        or column.heading_words & REMARKS
         or column.topic in ("date", "closed")
     ):
         return False

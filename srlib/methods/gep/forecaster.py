@@ -14,13 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from srlib import checks
 from srlib.checks import Array, Checked, FitError, column, non_negative, refuse
-from srlib.data.failure_data import FailureData, require_history
-from srlib.methods.base import warn_of_silence
+from srlib.data.failure_data import FailureData, check_training_data
+from srlib.methods.base import warn_if_censoring_ignored
 from srlib.methods.gep.chromosome import Chromosome, from_codes, require_size
 from srlib.methods.gep.genes import FUNCTIONS, LINKS, MUTATION, Alphabet, evaluate, mutate, shuffle
 
 Fitness = Annotated[str, checks.one_of("absolute", "relative", "r_square")]
-LEAST_SHARE = 0.1  # of a block's worst individual on the wheel, where its best has 1
+MIN_SHARE = 0.1  # of a block's worst individual on the wheel, where its best has 1
 
 
 def fitness(kind: str, values: Array, y: Array, selection_range: float) -> Array:
@@ -68,7 +68,7 @@ def select_in_blocks(
     block, firsts = np.arange(len(order)) // size, np.arange(0, len(order), size)
     f, sizes = wheel_shares(scores[order]), np.bincount(block)
     low, high = f[firsts][block], f[firsts + sizes - 1][block]
-    shares = LEAST_SHARE + (1 - LEAST_SHARE) * (f - low) / np.where(high > low, high - low, 1)
+    shares = MIN_SHARE + (1 - MIN_SHARE) * (f - low) / np.where(high > low, high - low, 1)
     edges = (shares / np.bincount(block, shares)[block]).cumsum()  # block i's wheel is i to i + 1
     parents = order[edges[:-1].searchsorted(block + rng.random(len(order)), side="right")]
     means = np.bincount(block, np.maximum(scores[order], 0)) / sizes
@@ -76,12 +76,12 @@ def select_in_blocks(
 
 
 REACH = 100  # the formula is followed up to this many times the failures seen
-MOST_NUMBERS = 5000  # at which it is evaluated, to be inverted
+MAX_NUMBERS = 5000  # at which it is evaluated, to be inverted
 
 
 def followed(failures: int) -> Array:
     """The failure numbers at which a formula is evaluated, after so many have been seen."""
-    return np.unique(np.round(np.geomspace(1, REACH * failures, MOST_NUMBERS)))
+    return np.unique(np.round(np.geomspace(1, REACH * failures, MAX_NUMBERS)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +165,7 @@ class FormulaForecast(Evolved):
         return f"T = {time:.6g} * ({self.chromosome!r}), with x = failure number / {count:.6g}"
 
 
-LEAST_POINTS, MOST_POINTS = 3, 500
+MIN_POINTS, MAX_POINTS = 3, 500
 PROBES = 150  # failure numbers, at which a whole population is asked if it reaches the horizon
 # Times the largest target. Otherwise evolution learns to fit the data with the rounding error of
 # terms such as x^x - x^x, and the winner is not the formula that it appears to be.
@@ -238,8 +238,8 @@ class GEP(Checked):
         y = column("y", y, len(x))
         if self.fitness == "relative":
             refuse("y", y, y == 0, "the relative fitness divides by it.")
-        if len(x) < LEAST_POINTS or np.ptp(y) == 0:
-            raise FitError(f"{self.name} needs at least {LEAST_POINTS} points, not all level.")
+        if len(x) < MIN_POINTS or np.ptp(y) == 0:
+            raise FitError(f"{self.name} needs at least {MIN_POINTS} points, not all level.")
         trace = []
         for population, scores in self._generations(x, y):
             elite = population[best := scores.argmax()]
@@ -267,12 +267,12 @@ class GEP(Checked):
 
     def fit(self, train: FailureData, horizon: float | None = None) -> FormulaForecast:
         """For counts, a period with failures gives one point: its total was reached at its end."""
-        require_history(train)
+        check_training_data(train)
         rows = np.flatnonzero((train.counts > 0) & (train.times > 0))
-        if len(np.unique(train.times[rows])) < LEAST_POINTS:
-            raise FitError(f"{self.name} needs failures at {LEAST_POINTS} or more times after 0.")
-        warn_of_silence(self.name, train)
-        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), MOST_POINTS)).round().astype(int)]
+        if len(np.unique(train.times[rows])) < MIN_POINTS:
+            raise FitError(f"{self.name} needs failures at {MIN_POINTS} or more times after 0.")
+        warn_if_censoring_ignored(self.name, train)
+        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), MAX_POINTS)).round().astype(int)]
         times, numbers = train.times[rows], train.cumulative[rows]
         time, count = (times[-1], numbers[-1]) if self.scale is None else self.scale
         x, y = numbers / count, times / time

@@ -15,13 +15,13 @@ from numpy.typing import ArrayLike
 
 from srlib import checks
 from srlib.checks import Array, Checked, FitError, column, non_negative
-from srlib.data.failure_data import FailureData, require_history
-from srlib.growth.fitting import too_little
+from srlib.data.failure_data import FailureData, check_training_data
+from srlib.growth.fitting import insufficient_data_reason
 from srlib.growth.model import Curve, GrowthModel, Params
 from srlib.growth.models import find_model
 from srlib.growth.objectives import LeastSquares
 from srlib.growth.search import minimise, step
-from srlib.methods.base import warn_of_silence
+from srlib.methods.base import warn_if_censoring_ignored
 
 SHAKE = 4.0  # standard deviation of random starting weights, on a clock that runs to about 1
 
@@ -94,7 +94,7 @@ Experts = Sequence[str | Sequence[str]]
 PAPER_EXPERTS = (("goel_okumoto", "duane"), ("delayed_s", "erlang_3"))
 # Rounding to whole failures alone has this variance. Below it, an expert could win without limit
 # by passing exactly through a point or two.
-LEAST_VARIANCE = 1 / 12
+MIN_VARIANCE = 1 / 12
 TOLERANCE = 1e-9  # EM has converged when the log-likelihood gains less than this for each point
 
 
@@ -171,7 +171,7 @@ class _Expert:
     @classmethod
     def fitted(cls, model: GrowthModel, x: Array, y: Array) -> Self:
         objective = LeastSquares(model, x, y, np.full(len(x), 1 / len(x)))
-        [(z, _, _)] = minimise([objective], model.box)
+        z = minimise(objective, model.box).z
         return cls(model, z[None], float(objective.size(z)))
 
     def output(self, x: Array) -> Array:
@@ -183,7 +183,7 @@ class _Expert:
             return
         objective = LeastSquares(self.model, x, y, posterior / posterior.sum())
         z, cost, damping = step(objective, self.z, self.damping, self.model.box)
-        if cost[0] < objective.cost(self.output(x) - y):
+        if cost[0] < objective.loss(self.output(x) - y):
             self.z, self.a, self.damping = z, objective.size(z).item(), damping
         else:
             self.damping = np.minimum(self.damping * 100, 1)
@@ -232,13 +232,13 @@ class HMSRM(Checked):
 
     def fit(self, train: FailureData, horizon: float | None = None) -> MixtureForecast:
         """Start each expert at its own least-squares fit, then run EM."""
-        require_history(train)
+        check_training_data(train)
         groups = grouped(self.experts)
         models = [model for group in groups for model in group]
         for model in models:
-            if reason := too_little(train, model.size):
+            if reason := insufficient_data_reason(train, model.size):
                 raise FitError(f"The expert {model.name} could not be fitted. {reason}")
-        warn_of_silence(self.name, train)
+        warn_if_censoring_ignored(self.name, train)
         span, count = (train.times[-1], train.failures) if self.scale is None else self.scale
         scale = float(span), float(count)
         x, y = train.times / span, train.cumulative / count
@@ -264,7 +264,7 @@ class HMSRM(Checked):
         posterior = np.exp(gates.log_prior(x))
         while True:
             squares = np.array([(expert.output(x) - y) ** 2 for expert in experts])
-            estimate = max(np.sum(posterior * squares) / len(x), LEAST_VARIANCE / scale[1] ** 2)
+            estimate = max(np.sum(posterior * squares) / len(x), MIN_VARIANCE / scale[1] ** 2)
             variance = self.variance or float(estimate)
 
             posterior, loglik = expectation(gates.log_prior(x), squares, variance)

@@ -16,10 +16,10 @@ from numpy.typing import ArrayLike
 from srlib import checks
 from srlib.checks import Array, Checked, non_negative
 from srlib.data.failure_data import FailureData
-from srlib.methods.base import require_observations, warn_of_silence
+from srlib.methods.base import require_observations, warn_if_censoring_ignored
 
 # The customary schedule for the damping: where it starts, and where we give up on finding a step.
-FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 0.005, 1e-12, 1e10
+FIRST_DAMPING, MIN_DAMPING, MAX_DAMPING = 0.005, 1e-12, 1e10
 # Keeps J'J + decay I invertible when a network fits its points exactly, or shrinks to nothing.
 DECAYS = 1e-10, 1e10
 # The evidence formulas hold near an optimum. Applied to random weights, they take the misfit for
@@ -124,7 +124,7 @@ def trained(
     if decay is not None:
         decays[:] = np.clip(decay, *DECAYS)
 
-    while (busy := (damping < MOST_DAMPING) & (taken < steps)).any():
+    while (busy := (damping < MAX_DAMPING) & (taken < steps)).any():
         slope = pull + (decays[:, None] * w)[..., None]
         bend = curvature + (decays + damping / beta)[:, None, None] * np.eye(total)
         trial = w - np.linalg.solve(bend, slope)[..., 0]
@@ -135,10 +135,10 @@ def trained(
         kept = busy & (cost < misfit + decays * size)
         w[kept] = trial[kept]
         curvature[kept], pull[kept], misfit[kept] = measured(w[kept], outputs[kept], nodes[kept])
-        damping = np.clip(np.where(kept, damping / 10, damping * 10), LEAST_DAMPING, MOST_DAMPING)
+        damping = np.clip(np.where(kept, damping / 10, damping * 10), MIN_DAMPING, MAX_DAMPING)
         size, taken = np.vecdot(w, w), taken + (kept if trainbr else busy)
 
-        due = kept if trainbr else (damping < MOST_DAMPING) & (taken >= WARM_UP) & (taken < steps)
+        due = kept if trainbr else (damping < MAX_DAMPING) & (taken >= WARM_UP) & (taken < steps)
         if decay is None and due.any():
             effective, implied = evidence_update(curvature, decays, misfit, size, points)
             decays = np.where(due, implied, decays)
@@ -148,7 +148,7 @@ def trained(
     return Trained(w, decays, evidence_update(curvature, decays, misfit, size, points)[0])
 
 
-MOST_DERIVATIVES = 2_000_000  # held at once: a long record's networks train a few at a time
+MAX_DERIVATIVES = 2_000_000  # held at once: a long record's networks train a few at a time
 RULES = ("mean", "median", "weighted")
 
 
@@ -266,7 +266,7 @@ class PSNN(Checked):
 
     def _train(self, train: FailureData, networks: int, rule: str) -> EnsembleForecast:
         require_observations(self.name, train, 4)
-        warn_of_silence(self.name, train)
+        warn_if_censoring_ignored(self.name, train)
         own = train.times[-1], self.headroom * train.failures
         span, count = own if self.scale is None else self.scale
         low = 0.0 if self.scaling == "unit" else -1.0
@@ -279,7 +279,7 @@ class PSNN(Checked):
         if self.init == "nguyen_widrow":
             first = spread(first, low, 1 if trainbr else x[-1], evenly=trainbr)
         train_some = partial(trained, squash=units.squash, steps=self.steps, decay=self.decay)
-        teams = np.array_split(first, min(networks, 1 + first.size * len(x) // MOST_DERIVATIVES))
+        teams = np.array_split(first, min(networks, 1 + first.size * len(x) // MAX_DERIVATIVES))
         parts = [train_some(team, x, y, trainbr=trainbr) for team in teams]
         done = Trained(*map(np.concatenate, zip(*parts, strict=True)))
 

@@ -14,17 +14,12 @@ from srlib.data.failure_data import FailureData, locate_cut
 from srlib.growth.fitting import fit
 from srlib.growth.model import Fit
 from srlib.growth.models import MODELS, PARK_THIRTEEN
-from srlib.methods.base import LEAST_PROJECTS
+from srlib.methods.base import MIN_PROJECTS
 from srlib.scoring.criteria import fit_criteria, score_predictions, scoring_times
-from srlib.scoring.protocol import (
-    LEAST_FAILURES,
-    LEAST_OBSERVATIONS,
-    checked_predict,
-    reason_to_skip,
-)
+from srlib.scoring.protocol import MIN_FAILURES, MIN_OBSERVATIONS, checked_predict, reason_to_skip
 
 FIT_CRITERIA = ["mse", "mae", "r_square", "noise", "bias", "variation", "prr", "wlse"]
-REMEMBERED = 1024  # records, in memory: enough for a hundred projects at every stage
+CACHE_SIZE = 1024  # records, in memory: enough for a hundred projects at every stage
 
 
 @dataclass(frozen=True)
@@ -64,10 +59,10 @@ def candidates(train: FailureData) -> Candidates:
     return _remembered(train, train.calendar)
 
 
-@lru_cache(REMEMBERED)
+@lru_cache(CACHE_SIZE)
 def _remembered(train: FailureData, calendar: Calendar | None) -> Candidates:
     """Equal records may differ in their calendars, from which the fits take their dates."""
-    return cache.remembered(lambda: _fit_thirteen(train), "thirteen", train)
+    return cache.get_or_compute(lambda: _fit_thirteen(train), "thirteen", train)
 
 
 def losses(table: pd.DataFrame) -> Array:
@@ -130,7 +125,7 @@ def _outcome(fit: Fit | None, later: FailureData) -> tuple[float, float, float]:
     return scores["ep"], scores["meop"], bias
 
 
-@lru_cache(REMEMBERED)
+@lru_cache(CACHE_SIZE)
 def raw_criteria(
     train: FailureData, horizon: float, stage: float, settings: Settings
 ) -> pd.DataFrame:
@@ -155,7 +150,7 @@ def inputs(raw: pd.DataFrame, by: str) -> pd.DataFrame:
     return table.round(DECIMALS)
 
 
-@lru_cache(REMEMBERED)
+@lru_cache(CACHE_SIZE)
 def lessons(project: FailureData, stage: float, settings: Settings) -> pd.DataFrame | None:
     """A finished project's inputs at this stage and its outcomes, or None if it is too short."""
     if reason_to_skip(project, stage):
@@ -171,7 +166,7 @@ def lessons(project: FailureData, stage: float, settings: Settings) -> pd.DataFr
     return pd.concat([known, targets.round(DECIMALS)], axis=1).assign(over=outcomes[:, 2] > 0)
 
 
-@lru_cache(REMEMBERED)
+@lru_cache(CACHE_SIZE)
 def instances(others: tuple[FailureData, ...], stage: float, settings: Settings) -> pd.DataFrame:
     """The lessons of all the projects that are long enough, in one table."""
     tables: dict[str, pd.DataFrame] = {}
@@ -181,10 +176,10 @@ def instances(others: tuple[FailureData, ...], stage: float, settings: Settings)
             while name in tables:
                 name += f" ({i})"
             tables[name] = rows
-    if len(tables) < LEAST_PROJECTS:
+    if len(tables) < MIN_PROJECTS:
         raise FitError(
-            f"The trees need at least {LEAST_PROJECTS} finished projects of other systems, "
-            f"each with {LEAST_OBSERVATIONS} observations and {LEAST_FAILURES} failures by "
+            f"The trees need at least {MIN_PROJECTS} finished projects of other systems, "
+            f"each with {MIN_OBSERVATIONS} observations and {MIN_FAILURES} failures by "
             f"{stage:.0%} of its test. The history has {len(others)} of other systems, "
             f"and {len(tables)} of those qualify."
         )

@@ -15,9 +15,9 @@ from scipy.special import expit
 
 from srlib import checks
 from srlib.checks import Array, Checked, Mask, is_positive
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 from srlib.growth.model import Fit
-from srlib.methods.base import History, ends_in_silence, other_projects, warn_of_silence
+from srlib.methods.base import History, ends_in_silence, other_projects, warn_if_censoring_ignored
 from srlib.methods.selection.candidates import (
     GROUP_INPUTS,
     SCORE_INPUTS,
@@ -32,7 +32,7 @@ from srlib.scoring.criteria import ALPHA, C, M
 from srlib.tree import Node
 
 # These two are Weka's defaults.
-LEAST_VARIANCE = 1e-3  # below this share of the whole table's variance, a node is not split
+MIN_VARIANCE = 1e-3  # below this share of the whole table's variance, a node is not split
 LARGEST_RESPONSE = 4.0  # of a row in LogitBoost
 TIE = 1e-9  # gains within this share of each other are equal, and the first is taken
 
@@ -126,7 +126,7 @@ def grow(x: Array, y: Array, leaf: int, least_variance: float, depth: int = 100)
 
 def reduced_error_tree(x: Array, y: Array, held_out: Mask, leaf: int) -> RegressionTree:
     """Grow on the other rows, prune on those held out (if any), and set the values from all."""
-    tree = grow(x[~held_out], y[~held_out], leaf, LEAST_VARIANCE * float(np.var(y[~held_out])))
+    tree = grow(x[~held_out], y[~held_out], leaf, MIN_VARIANCE * float(np.var(y[~held_out])))
     return tree.pruned(x[held_out], y[held_out])[0].refitted(x, y) if held_out.any() else tree
 
 
@@ -285,9 +285,9 @@ class TreeCombination(Checked):
 
     def fit(self, train: FailureData, horizon: float | None = None) -> Combination:
         """`horizon` says how far the test has gone. Without it, we take it to be half done."""
-        require_history(train)
+        check_training_data(train)
         checks.require_horizon(horizon, train.end)
-        warn_of_silence(self.name, train)
+        warn_if_censoring_ignored(self.name, train)
         end = horizon or 2 * train.end
         stage = stage_of(train, end)
         settings = Settings(self.c, self.alpha, self.m, self.lookback, self.normalise)

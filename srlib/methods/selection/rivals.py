@@ -19,10 +19,10 @@ from scipy.optimize import OptimizeResult, least_squares, nnls
 from scipy.special import expit, gammainc
 
 from srlib.checks import Array, Checked, Count, Positive, Whole, non_negative, one_of, whole
-from srlib.data.failure_data import FailureData, require_history
+from srlib.data.failure_data import FailureData, check_training_data
 from srlib.growth.model import Fit
 from srlib.growth.models import rise
-from srlib.methods.base import require_observations, warn_of_silence
+from srlib.methods.base import require_observations, warn_if_censoring_ignored
 from srlib.methods.selection.candidates import candidates, losses, ranks
 
 
@@ -53,8 +53,8 @@ class _Selector(ABC):
         """For each row of criteria, where smaller is better and MSE comes first."""
 
     def fit(self, train: FailureData, horizon: float | None = None) -> Choice:
-        require_history(train)
-        warn_of_silence(self.name, train)
+        check_training_data(train)
+        warn_if_censoring_ignored(self.name, train)
         pool = candidates(train)
         scores = pd.Series(self._score(losses(pool.by_mse)), pool.by_mse.index, name=self.name)
         scores = scores.sort_values(kind="stable")  # so MSE breaks ties
@@ -186,7 +186,7 @@ class DWCM(Checked):
 
     def fit(self, train: FailureData, horizon: float | None = None) -> DWCMForecast:
         require_observations(self.name, train, 4)
-        warn_of_silence(self.name, train)
+        warn_if_censoring_ignored(self.name, train)
         t, y = train.times / train.times[-1], train.cumulative / train.failures
 
         def sse(hidden: Array) -> float:
@@ -204,7 +204,7 @@ class DWCM(Checked):
 
 SVR_GRID = list(product((1, 2, 3), (0.3, 3.0, 30.0), (0.1, 1.0)))  # lags, C and gamma
 EPSILON = 0.01  # errors below this, on the scaled values, cost nothing
-MOST_STEPS = 2000  # further ahead than this many periods, the last step is repeated
+MAX_STEPS = 2000  # further ahead than this many periods, the last step is repeated
 
 
 @dataclass(frozen=True, eq=False)
@@ -248,7 +248,7 @@ class SVRForecast:
     def predict(self, t: ArrayLike) -> Array:
         t, data = non_negative("t", t), self._data
         ahead = np.maximum(t / data.end - 1, 0) * len(self._values)
-        steps = min(ceil(np.max(ahead, initial=1)), MOST_STEPS)
+        steps = min(ceil(np.max(ahead, initial=1)), MAX_STEPS)
         path = self._scale * self._machine.extend(self._values, steps)
         new = np.r_[0, np.cumsum(path) if self._form == "increments" else path - data.failures]
         beyond = np.maximum(ahead - steps, 0) * max(new[-1] - new[-2], 0)

@@ -26,7 +26,7 @@ from srlib.methods.base import (
 )
 from srlib.rounding import round_mantissa
 
-MOST_DILATION = 20  # far beyond any use; it keeps a wandering 2^d from overflowing
+MAX_DILATION = 20  # far beyond any use; it keeps a wandering 2^d from overflowing
 UNFITNESS_BITS = 20  # six digits, which are ample for ranking networks
 
 
@@ -68,7 +68,7 @@ class Layout:
         """Dilations and shifts (individual, node, input) and weights (individual, node, output)."""
         n, shape = self.wavelets, (len(genes), self.nodes, -1)
         places = np.round(genes[:, : 2 * n]) if self.lattice else genes[:, : 2 * n]
-        dilations = np.clip(places[:, :n], -MOST_DILATION, MOST_DILATION)
+        dilations = np.clip(places[:, :n], -MAX_DILATION, MAX_DILATION)
         return (
             dilations.reshape(shape),
             places[:, n:].reshape(shape),
@@ -134,12 +134,12 @@ def evolve(
 
 
 HISTORY_SAMPLES = 300  # shared equally among the other projects
-LEAST_FAILURES = 3  # with fewer by our stage, another project cannot be put on our scale
-MOST_MUTATION = 100  # genes are of the order of 1, so this is already a blind search
-MOST_STEPS = 2000  # further ahead than this many periods, a forecast goes on in a straight line
+MIN_FAILURES = 3  # with fewer by our stage, another project cannot be put on our scale
+MAX_MUTATION = 100  # genes are of the order of 1, so this is already a blind search
+MAX_STEPS = 2000  # further ahead than this many periods, a forecast goes on in a straight line
 NO_HISTORY = (
     "No project in the history can be used, so the network learns from this one alone. A project "
-    f"must be of another system, have {LEAST_FAILURES} failures by this stage (is the horizon in "
+    f"must be of another system, have {MIN_FAILURES} failures by this stage (is the horizon in "
     "the data's unit?) and, with corrected=True, record corrections."
 )
 
@@ -203,9 +203,9 @@ class WaveletForecast:
     def _column(self, t: ArrayLike, column: int) -> Array:
         at = non_negative("t", t) / self.period
         ahead = ceil(np.max(at, initial=0)) + 1 - len(self.totals)
-        path = self._path(min(max(ahead, 0), MOST_STEPS))[:, column]
+        path = self._path(min(max(ahead, 0), MAX_STEPS))[:, column]
         values = np.interp(at, np.arange(len(path)), path)
-        if ahead > MOST_STEPS and self.form == "increments":
+        if ahead > MAX_STEPS and self.form == "increments":
             values += np.maximum(at + 1 - len(path), 0) * (path[-1] - path[-101]) / 100
         return values
 
@@ -229,8 +229,8 @@ def require_mutation(name: str, given: tuple[float, float]) -> None:
         raise ValueError(f"{name} must be a scale and an offset, not {given!r}.")
     for value in given:
         checks.require_non_negative(name, value)
-        if value > MOST_MUTATION:
-            raise ValueError(f"{name} must be at most {MOST_MUTATION}, not {value!r}.")
+        if value > MAX_MUTATION:
+            raise ValueError(f"{name} must be at most {MAX_MUTATION}, not {value!r}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -357,7 +357,7 @@ class Wavelet(Checked):
         usable = [
             (project, found)
             for project in others
-            if (found := float(project.count_at(project.end * n / length))) >= LEAST_FAILURES
+            if (found := float(project.count_at(project.end * n / length))) >= MIN_FAILURES
             and not (self.corrected and project.corrected is None)
         ]
         places, borrowed = int(min(length + 1e-9, 1e12)) - self.lags, []

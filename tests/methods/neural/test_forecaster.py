@@ -155,5 +155,5 @@ def test_too_little_data(data, message):
 
 def test_networks_that_train_a_few_at_a_time_end_the_same(monkeypatch):
     together = sr.PNNE().fit(sr.load("j1"))
-    monkeypatch.setattr("srlib.methods.neural.forecaster.MOST_DERIVATIVES", 3000)
+    monkeypatch.setattr("srlib.methods.neural.forecaster.MAX_DERIVATIVES", 3000)
     assert sr.PNNE().fit(sr.load("j1")).weights == pytest.approx(together.weights, rel=1e-6)

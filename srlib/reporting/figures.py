@@ -18,7 +18,7 @@ from srlib.decisions.assessment import Assessment
 from srlib.decisions.periods import reference_period, regroup
 from srlib.decisions.spans import figure, in_words
 from srlib.plots.look import GREY, RED, against_time, plain, use_style
-from srlib.report.backlog import HIGH_RANKS, Release, rank_priority
+from srlib.reporting.backlog import HIGH_RANKS, Release, rank_priority
 
 BLUE = "#0072B2"
 WARM, COOL = ["#661100", RED, "#E69F00"], [BLUE, "#56B4E9", "#44AA99", "#999933", "#BBBBBB"]

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import srlib as sr
-from srlib.report.command import main
+from srlib.reporting.command import main
 
 counts = sr.FailureData.from_counts
 GROWING = counts([30, 22, 19, 12, 9, 8, 4, 3, 2, 1, 1, 0])

@@ -14,7 +14,7 @@ import pandas as pd
 
 from srlib.cache import write_whole
 from srlib.data.failure_data import FailureData
-from srlib.decisions.analysis import LEAST_FAILURES, Analysis
+from srlib.decisions.analysis import MIN_FAILURES, Analysis
 from srlib.decisions.assessment import Assessment, assess
 from srlib.decisions.demonstration import demonstration
 from srlib.decisions.spans import Span, figure, in_words
@@ -23,10 +23,10 @@ from srlib.growth.covariates import efforts, fit_covariates
 from srlib.notes import Caution, Choice, in_plain_words
 from srlib.reading.loading import Source
 from srlib.reading.reader import read
-from srlib.report.backlog import list_releases, summarise_backlog, tabulate_releases
+from srlib.reporting.backlog import list_releases, summarise_backlog, tabulate_releases
 
 TEMPLATE = Path(__file__).with_name("template.html")
-MOST_PERIODS, MOST_COVARIATES = 500, 4  # for the section on covariates, which fits every subset
+MAX_PERIODS, MAX_COVARIATES = 500, 4  # for the section on covariates, which fits every subset
 SCORES = {
     "error": "Mean error",
     "median_error": "Median error",
@@ -87,7 +87,7 @@ def _render(found: Assessment, **parts: Any) -> str:
     import jinja2  # these are slow to import
 
     from srlib import plots
-    from srlib.report import figures
+    from srlib.reporting import figures
 
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"figure": figure, "cell": _format_cell, "method": plots.title}
@@ -162,15 +162,15 @@ def _compare_clocks(found: Assessment) -> pd.DataFrame | None:
 def _rank_covariates(found: Assessment) -> dict[str, Any] | None:
     """The table of covariate models, and the best one's forecast for one more average period."""
     data = found._record
-    if not (data.covariates and data.failures >= LEAST_FAILURES and 8 <= len(data) <= MOST_PERIODS):
+    if not (data.covariates and data.failures >= MIN_FAILURES and 8 <= len(data) <= MAX_PERIODS):
         return None
-    x = efforts(data).iloc[:, :MOST_COVARIATES]
+    x = efforts(data).iloc[:, :MAX_COVARIATES]
     table = rank_covariates(data, "geometric", list(x.columns), n_jobs=1).iloc[:, [0, 2, 4]]
     best = [name for name in x.columns if f", {name}, " in f", {table.index[0][1]}, "]
     table = table.set_axis([f"{h.replace('_', ' ')}: {using}" for h, using in table.index])
     table["aic"] = (table["aic"] - table["aic"].min()).round(1)
     table = table.set_axis(["Status", "AIC above the best", "Backtest error (%)"], axis=1)
-    section: dict[str, Any] = {"table": table, "untried": list(efforts(data))[MOST_COVARIATES:]}
+    section: dict[str, Any] = {"table": table, "untried": list(efforts(data))[MAX_COVARIATES:]}
     if best:
         plan = x[best].mean()
         forecast = fit_covariates(data, using=best).forecast(plan, found.level, seed=found.seed)

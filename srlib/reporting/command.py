@@ -16,9 +16,9 @@ from srlib.decisions.assessment import assess
 from srlib.notes import Note
 from srlib.reading.errors import ReadError
 from srlib.reading.reader import read
-from srlib.report.backlog import summarise_backlog
-from srlib.report.keywords import parse_keywords, require_same, spell_option
-from srlib.report.page import describe_wait, write
+from srlib.reporting.backlog import summarise_backlog
+from srlib.reporting.keywords import parse_keywords, require_same, spell_option
+from srlib.reporting.page import describe_wait, write
 
 STATUS = {"ship": 0, "keep testing": 1, "no promise": 3, "no target": 4}
 BAD_INPUT, INTERRUPTED = 2, 130

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import srlib as sr
-from srlib.report.backlog import list_releases, rank_priority, summarise_backlog
-from srlib.report.command import main
+from srlib.reporting.backlog import list_releases, rank_priority, summarise_backlog
+from srlib.reporting.command import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 STARTS = {"1.0": "2023-01-02", "<i>2.0": "2023-05-01", "3.0": "2023-09-04"}

@@ -5,8 +5,8 @@ import shlex
 
 import pytest
 
-from srlib.report.command import main
-from srlib.report.keywords import parse_keywords, spell_command
+from srlib.reporting.command import main
+from srlib.reporting.keywords import parse_keywords, spell_command
 
 EXPORT = """Key,Priority,Version,Created
 A,High,1,2024-01-01
