@@ -42,8 +42,17 @@ def _path(row: dict[Any, Any]) -> Path | None:
 
 
 def catalog() -> pd.DataFrame:
-    """One row for each series, with its source and whether it is `available` here.
+    """List the published series.
 
+    Returns
+    -------
+    DataFrame
+        One row for each series. The columns are `name`, `park` (Park and Baik's number), `system`,
+        `kind`, `rows`, `failures`, `end`, `unit`, `bundled`, `description`, `source`, `copy`,
+        `notes`, `covariates` and `available` (whether it can be loaded here).
+
+    Examples
+    --------
     >>> int(sr.catalog()["bundled"].sum())
     57
     """
@@ -51,8 +60,26 @@ def catalog() -> pd.DataFrame:
 
 
 def load(name: str) -> FailureData:
-    """A series by its name in the catalog, or by Park and Baik's number ("ds7").
+    """Load a published series.
 
+    Parameters
+    ----------
+    name : str
+        Its name in `catalog`, or Park and Baik's number, such as "ds7".
+
+    Returns
+    -------
+    FailureData
+        The series.
+
+    Raises
+    ------
+    DataError
+        If the name is unknown, or the series is neither bundled nor in the folder that the
+        environment variable `SRLIB_DATA` names, or its file disagrees with the catalog.
+
+    Examples
+    --------
     >>> sr.load("ds7")
     <FailureData j1: 133 failures in 62 periods, from 0 to 62 (week)>
     """
@@ -107,10 +134,21 @@ def _added(path: Path, labels: dict[str, Any]) -> FailureData:
 
 
 def corpus(which: str = "park") -> list[FailureData]:
-    """The available series: "park" for Park and Baik's thirty in their order, or "all".
+    """Load a collection of the available series.
 
-    The two with "covariates" repeat other series' failures, and are a corpus of their own.
+    Parameters
+    ----------
+    which : {"park", "all", "covariates"}, default "park"
+        "park" is Park and Baik's thirty, in their order. "all" is every series without covariates.
+        The two with "covariates" repeat other series' failures, and are a corpus of their own.
 
+    Returns
+    -------
+    list of FailureData
+        Series that are not available here are left out.
+
+    Examples
+    --------
     >>> sr.corpus("park")[6].name
     'j1'
     """
@@ -123,11 +161,21 @@ def corpus(which: str = "park") -> list[FailureData]:
 
 
 def example(name: str) -> Path:
-    """A file to try `read` on.
+    """Give the path of a file to try `read` on.
 
-    "release_log.csv" and "weekly_log.csv" hold counts, the second in bursts. "waits.csv" holds
-    exact times.
+    Parameters
+    ----------
+    name : {"release_log.csv", "weekly_log.csv", "waits.csv"}
+        The first two hold grouped data, the second with bursts (overdispersion). The third holds
+        failure-time data.
 
+    Returns
+    -------
+    pathlib.Path
+        The bundled file.
+
+    Examples
+    --------
     >>> sr.read(sr.example("waits.csv")).failures
     136
     """
@@ -137,8 +185,20 @@ def example(name: str) -> Path:
 
 
 def paper_table(name: str) -> pd.DataFrame:
-    """Figures as a paper prints them, such as "li_2007". They are the authors', not ours.
+    """Load the figures that a paper prints. They are the authors', not ours.
 
+    Parameters
+    ----------
+    name : {"li_2007", "zheng_2009", "mei", "zhang_2012", "park_2015"}
+        The paper.
+
+    Returns
+    -------
+    DataFrame
+        The columns differ from paper to paper.
+
+    Examples
+    --------
     >>> sr.paper_table("zheng_2009").iloc[0]["model"]
     'pnne'
     """
@@ -146,8 +206,23 @@ def paper_table(name: str) -> pd.DataFrame:
 
 
 def study(name: str) -> pd.DataFrame:
-    """Our scores from a run that is too slow for a build, or whose series we may not distribute.
+    """Load our stored scores.
 
+    They come from runs that are too slow for a build, or whose series we may not distribute.
+
+    Parameters
+    ----------
+    name : {"book", "field", "field_recommended"}
+        The study.
+
+    Returns
+    -------
+    DataFrame
+        One row for each forecast in "book", and for each series and training fraction (`cut`) in
+        the others. The columns differ from study to study.
+
+    Examples
+    --------
     >>> sorted(sr.study("field")["group"].unique())
     ['industrial', 'tracker']
     """

@@ -98,9 +98,43 @@ ROUNDING = 1e-12
 class FailureData:
     """The failures of one system under test. Build it with one of the `from_` methods.
 
-    An observation is one failure (`kind` "intervals") or the end of one period ("counts").
+    An observation is one failure (failure-time data) or the end of one period (grouped data).
     The arrays are read-only and have one entry for each observation.
 
+    Attributes
+    ----------
+    kind : {"intervals", "counts"}
+        Failure-time data, or grouped data.
+    times : ndarray of shape (n_observations,)
+        Time of each failure, or of each period's end.
+    cumulative : ndarray of shape (n_observations,)
+        Cumulative failures at each observation.
+    end : float
+        End of observation. If it is after the last failure time, the last inter-failure time is
+        right-censored.
+    name : str
+        The record's label.
+    system : str
+        The system under test.
+    unit : str
+        The unit of time.
+    effort : ndarray of shape (n_observations,) or None
+        Cumulative test effort.
+    corrected : ndarray of shape (n_observations,) or None
+        Faults corrected in each period.
+    covariates : dict of str to ndarray of shape (n_observations,)
+        Other measurements of each period, by name.
+    start : float
+        Start of observation. It is 0, except in the test set of a `split`.
+    earlier_failures : int
+        Failures up to `start`.
+    calendar : Calendar or None
+        If the record came from dates, its `date_at(t)` and `time_at(date)` convert times.
+    reading : Reading or None
+        What `read` inferred from the file.
+
+    Examples
+    --------
     >>> data = sr.FailureData.from_intervals([3, 5, 12], end=30)
     >>> data.times, data.end
     (array([ 3.,  8., 20.]), 30.0)
@@ -148,7 +182,30 @@ class FailureData:
         system: str = "",
         unit: str = "",
     ) -> FailureData:
-        """Failures at exact times, ties allowed. Testing stopped at `end` or the last failure."""
+        """Build failure-time data from the times of the failures.
+
+        Parameters
+        ----------
+        times : array_like of shape (n_failures,)
+            Times from the start of testing, in order. Ties are allowed.
+        end : float, optional
+            When testing stopped. By default, at the last failure.
+        effort : array_like of shape (n_failures,), optional
+            Cumulative test effort at each failure.
+        name, system, unit : str, default ""
+            Labels for the record, the system under test and the unit of time. `system` is by
+            default `name`.
+
+        Returns
+        -------
+        FailureData
+            Of kind "intervals". With an `end` and no failures, one empty period of kind "counts".
+
+        Raises
+        ------
+        DataError
+            If a value is negative, not finite or out of order, or `end` is before the last failure.
+        """
         if end is not None and not non_negative("times", times).size:  # one empty period
             return cls.from_counts([0], [end], name=name, system=system, unit=unit)
         t = column("times", times)
@@ -175,7 +232,30 @@ class FailureData:
         system: str = "",
         unit: str = "",
     ) -> FailureData:
-        """Times between failures. `end` counts from the start of testing."""
+        """Build failure-time data from inter-failure times.
+
+        Parameters
+        ----------
+        gaps : array_like of shape (n_failures,)
+            Inter-failure times. The first counts from the start of testing. Zeros are allowed.
+        end : float, optional
+            When testing stopped, counted from its start. By default, at the last failure.
+        effort : array_like of shape (n_failures,), optional
+            Cumulative test effort at each failure.
+        name, system, unit : str, default ""
+            Labels for the record, the system under test and the unit of time. `system` is by
+            default `name`.
+
+        Returns
+        -------
+        FailureData
+            Of kind "intervals". With an `end` and no failures, one empty period of kind "counts".
+
+        Raises
+        ------
+        DataError
+            If a value is negative or not finite, or `end` is before the last failure.
+        """
         empty = end is not None and not non_negative("gaps", gaps).size
         times = np.empty(0) if empty else np.cumsum(column("gaps", gaps))
         return cls.from_times(times, end, effort=effort, name=name, system=system, unit=unit)
@@ -193,11 +273,35 @@ class FailureData:
         system: str = "",
         unit: str = "",
     ) -> FailureData:
-        """Failures in each period. `times` are the ends of the periods: 1, 2, 3, ... if not given.
+        """Build grouped data from the failures in each period.
 
-        A pandas Series with dates for its index brings its own times, and a calendar.
-        `effort` is cumulative, and `corrected` counts the faults corrected in each period.
-        `covariates` are named columns with a value for each period, such as hours of testing.
+        Parameters
+        ----------
+        counts : array_like of shape (n_periods,)
+            Failures in each period. Without `times`, a pandas Series with dates for its index
+            brings its own times, and a calendar.
+        times : array_like of shape (n_periods,), optional
+            Ends of the periods, of which the first starts at 0. By default 1, 2, 3 and so on.
+        effort : array_like of shape (n_periods,), optional
+            Cumulative test effort at the end of each period.
+        corrected : array_like of shape (n_periods,), optional
+            Faults corrected in each period.
+        covariates : dict of str to array_like of shape (n_periods,), or DataFrame, optional
+            Named columns with a value for each period, such as hours of testing.
+        name, system, unit : str, default ""
+            Labels for the record, the system under test and the unit of time. `system` is by
+            default `name`.
+
+        Returns
+        -------
+        FailureData
+            Of kind "counts".
+
+        Raises
+        ------
+        DataError
+            If a count is negative or not whole, the times do not rise, the lengths differ, or more
+            faults are corrected than were found.
         """
         found = _counts("counts", counts)
         n, calendar = len(found), None
@@ -224,7 +328,27 @@ class FailureData:
     def from_cumulative(
         cls, cumulative: ArrayLike, times: ArrayLike | None = None, **options: Any
     ) -> FailureData:
-        """Running totals at the ends of the periods. The options are those of `from_counts`."""
+        """Build grouped data from cumulative failure counts.
+
+        Parameters
+        ----------
+        cumulative : array_like of shape (n_periods,)
+            Running totals at the ends of the periods.
+        times : array_like of shape (n_periods,), optional
+            Ends of the periods, as in `from_counts`.
+        **options
+            The other keywords of `from_counts`.
+
+        Returns
+        -------
+        FailureData
+            Of kind "counts".
+
+        Raises
+        ------
+        DataError
+            If a total falls, or for the reasons that `from_counts` gives.
+        """
         totals = _counts("cumulative", cumulative)
         counts = np.diff(totals, prepend=0)
         refuse("cumulative", totals, counts < 0, "a running total cannot fall.")
@@ -238,26 +362,59 @@ class FailureData:
 
     @property
     def counts(self) -> Array:
-        """Failures at each observation: all ones for exact times."""
+        """Failures at each observation, which are all ones for failure-time data."""
         return self.cumulative - np.concatenate([[self.earlier_failures], self.cumulative[:-1]])
 
     @property
     def gaps(self) -> Array:
-        """Time between observations: between failures, or the lengths of the periods."""
+        """Inter-failure times or, for grouped data, the lengths of the periods."""
         return np.diff(self.times, prepend=self.start)
 
     def count_at(self, t: ArrayLike) -> Array:
-        """Cumulative failures at `t`, on straight lines between observations and level after."""
+        """Interpolate the cumulative failure count.
+
+        It follows straight lines between observations, and is level after the last.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Non-negative times.
+
+        Returns
+        -------
+        ndarray
+            Cumulative failures, in the shape of `t`.
+        """
         times, counts = np.r_[self.start, self.times], np.r_[self.earlier_failures, self.cumulative]
         return np.interp(non_negative("t", t), times, counts)
 
     def split(
         self, fraction: float | None = None, n: int | None = None
     ) -> tuple[FailureData, FailureData]:
-        """The past and the future: cut at a `fraction` of the time, or after `n` observations.
+        """Split the record into a training set and a test set at a forecast origin (the cut).
 
-        The second part keeps the original clock and cumulative counts. Exact times are known
-        right up to the cut; counts only to the end of the last whole period.
+        Give either `fraction` or `n`. With a fraction, failure-time data are known right up to
+        the origin, and grouped data only to the end of the last whole period.
+
+        Parameters
+        ----------
+        fraction : float, optional
+            Training fraction: the share of the time before the origin, between 0 and 1.
+        n : int, optional
+            Number of training observations.
+
+        Returns
+        -------
+        train : FailureData
+            The record up to the origin.
+        test : FailureData
+            The rest, with the original times and cumulative counts. It can be scored, but not
+            fitted.
+
+        Raises
+        ------
+        DataError
+            If either part would have no observations, or no time passes before the origin.
         """
         if fraction is not None and n is None:
             n, cut = locate_cut(self, fraction)
@@ -283,7 +440,24 @@ class FailureData:
         return replace(self, **changes, covariates=covariates, reading=None)
 
     def since(self, t: float) -> FailureData:
-        """The record after time `t`, as if testing had begun then. Periods are not divided."""
+        """Take the record after time `t`, as if testing had begun then.
+
+        Parameters
+        ----------
+        t : float
+            The new time 0. Periods are not divided, so in grouped data it must be 0 or the end of
+            a period.
+
+        Returns
+        -------
+        FailureData
+            Its times, counts and effort restart from 0. Unless `t` is 0, it has no `corrected`.
+
+        Raises
+        ------
+        DataError
+            If `t` is inside a period, or not before the record's end.
+        """
         check_training_data(self)
         require_non_negative("t", t)
         if t == 0:
@@ -308,10 +482,25 @@ class FailureData:
         )
 
     def on_effort_clock(self, unit: str = "effort") -> FailureData:
-        """The same failures, against the effort spent in place of the time.
+        """Change the time scale to cumulative test effort.
 
         A period without effort is merged with the one before it, or at the start with the one
-        after. Exact times end at the last failure, since the effort after it is not recorded.
+        after. Failure-time data end at the last failure, since the effort after it is not recorded.
+
+        Parameters
+        ----------
+        unit : str, default "effort"
+            Name of the new unit.
+
+        Returns
+        -------
+        FailureData
+            The same failures against effort, without `effort`, covariates or a calendar.
+
+        Raises
+        ------
+        DataError
+            If the record has no effort.
         """
         check_training_data(self)
         if self.effort is None or self.effort[-1] == 0:

@@ -27,8 +27,27 @@ class LaplaceTest:
 
 
 def laplace(data: FailureData) -> LaplaceTest:
-    """Laplace's test of a constant failure rate over the whole record.
+    """Apply Laplace's test of a constant failure intensity to the whole record.
 
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
+
+    Returns
+    -------
+    LaplaceTest
+        Its `factor` is near standard normal if the intensity is constant, and negative if it is
+        falling. `p_value` is two-sided. At the 5% level, `trend` is "growth", "none" or "decay"
+        (reliability decrease).
+
+    Raises
+    ------
+    DataError
+        If no failure comes before the record's end, or grouped data have only one period.
+
+    Examples
+    --------
     >>> round(sr.laplace(sr.load("sys1")).factor, 3)
     -9.107
     """
@@ -42,10 +61,28 @@ def direction(p_value: float, falling: bool) -> str:
 
 
 def running_laplace(data: FailureData) -> pd.Series:
-    """The Laplace factor as it stood at each observation where it is defined, indexed by time.
+    """Compute the Laplace factor as it stood at each observation.
 
-    It standardises the mean failure time, which a constant rate would put half-way.
+    It standardises the mean failure time, which a constant intensity would put half-way.
 
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
+
+    Returns
+    -------
+    Series
+        The factor where it is defined, indexed by time. A right-censored last interval adds an
+        entry at the record's end.
+
+    Raises
+    ------
+    DataError
+        If no failure comes before the record's end, or grouped data have only one period.
+
+    Examples
+    --------
     >>> float(sr.running_laplace(sr.load("tohma_481")).idxmax())
     14.0
     """
@@ -74,11 +111,23 @@ def running_laplace(data: FailureData) -> pd.Series:
 
 
 def growth_start(data: FailureData) -> float:
-    """Where the usable range begins: after a clear early rise in the failure rate, or else at 0.
+    """Find where the usable range begins, after any clear early rise in the failure intensity.
 
     The rise ends at the peak of the running Laplace factor. The factor is looked at many times, so
     the peak must pass 3, and it must leave 10 failures in 5 observations to fit.
 
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
+
+    Returns
+    -------
+    float
+        The time of that peak, or 0 if there is none.
+
+    Examples
+    --------
     >>> sr.growth_start(sr.load("tohma_481"))
     14.0
     """
@@ -94,11 +143,21 @@ def growth_start(data: FailureData) -> float:
 
 
 def running_mean(data: FailureData) -> pd.Series:
-    """The average so far at each observation, indexed by time.
+    """Compute the average so far at each observation.
 
-    For exact times it is the mean time between failures, which growth raises. For counts it is
-    the mean number of failures per unit of time, which growth lowers.
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
 
+    Returns
+    -------
+    Series of shape (n_observations,)
+        Indexed by time. For failure-time data it is the mean inter-failure time, which growth
+        raises. For grouped data it is the failures per unit of time, which growth lowers.
+
+    Examples
+    --------
     >>> sr.running_mean(sr.FailureData.from_intervals([2, 4, 9])).tolist()
     [2.0, 3.0, 5.0]
     """

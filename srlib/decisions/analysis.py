@@ -159,7 +159,18 @@ class Analysis:
         return found | {"whole range": counted(self.usable)}
 
     def describe_prospect(self, target: float) -> str:
-        """When the recommended forecaster expects the target to be reached. It needs growth."""
+        """Say when the recommended forecaster expects a target to be reached. It needs growth.
+
+        Parameters
+        ----------
+        target : float
+            An MTBF in the record's unit.
+
+        Returns
+        -------
+        str
+            One sentence.
+        """
         need = self._with_unit(self.outlooks["recommended"].time_to_intensity(1 / target))
         if need.value == 0:
             return "The best estimate meets it, so more testing may well confirm it."

@@ -51,15 +51,46 @@ def assess(
 ) -> "Assessment":
     """Test the trend, compare models, backtest, forecast, and decide against `target_mtbf`.
 
-    A time is a number in the record's unit, a span such as "40 h", or a date. The target may also
-    be in testing time, such as "40 test hours".
+    The decision rests on `assured_mtbf`, a lower confidence bound on today's MTBF. A time is a
+    number in the record's unit, a span such as "40 h", or a date.
 
-    mission: the span for reliability.
-    costs: the keywords of `time_to_release`.
-    start: overrides the start of the usable range.
-    until: the last time or day to use. A period that it divides keeps all its failures.
-    tested_throughout: says that testing went on at full strength, where the counts leave a doubt.
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
+    target_mtbf : float, str, timedelta or date, optional
+        The MTBF needed to ship. It may also be in testing time, such as "40 test hours".
+    mission : float, str, timedelta or date, optional
+        The span for reliability. By default, a tenth of the target or, without one, of the bound.
+    costs : dict of str to float, optional
+        The keywords of `Outlook.time_to_release`.
+    start : float, str, timedelta or date, optional
+        Overrides the start of the usable range, and then holds for every method. In grouped data,
+        a span or date inside a period moves to the next, and a number there is refused.
+    until : float, str, timedelta or date, optional
+        The last time or day to use. A period that it divides keeps all its failures.
+    tested_throughout : bool, default False
+        Says that testing went on at full strength, where the counts leave a doubt.
+    level : float, default 0.9
+        Nominal coverage of the intervals. The bound is one-sided, so its nominal confidence is
+        `(1 + level) / 2`, or 95% by default.
+    seed : int, default 0
+        Seed of the bootstrap.
 
+    Returns
+    -------
+    Assessment
+        Its `verdict` is "ship", "keep testing", "no promise" or "no target", and `reason` says why.
+
+    Raises
+    ------
+    DataError
+        If `start` leaves nothing of the record.
+    ValueError
+        If a time cannot be converted to the record's unit, or `costs` is incomplete.
+
+    Examples
+    --------
     >>> sr.assess(sr.FailureData.from_counts([5, 6, 4, 6, 5, 6]), target_mtbf=2).verdict
     'no promise'
     """
@@ -191,7 +222,10 @@ class Assessment(Analysis):
 
     @property
     def assured_mtbf(self) -> float:
-        """In the record's unit of time. With effort, it is the lower of the two clocks' bounds."""
+        """Lower confidence bound on the MTBF, in the record's unit.
+
+        With effort, it is the lower of the bounds on the two time scales.
+        """
         if self._by_effort is None:
             return self.bound.mtbf
         return min(self.bound.mtbf, self._by_effort.bound.mtbf / self._effort_rate)

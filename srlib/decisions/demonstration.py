@@ -21,9 +21,34 @@ def demonstration(
 ) -> "Demonstration":
     """Test whether software that is no longer changing meets a mean time to failure.
 
-    Software that meets `mttf` is rejected with a chance of about `supplier_risk` at most, and
-    software that fails `ratio` times as often is accepted with about `consumer_risk` at most.
+    This is Musa's demonstration chart, a sequential probability ratio test (SPRT).
 
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
+    mttf : float, str, timedelta or date
+        The target, as a number in the record's unit or a span such as "40 h". A date means the
+        span from the record's end to it.
+    ratio : float, default 2.0
+        The discrimination ratio, above 1. Unacceptable software fails this many times as often.
+    supplier_risk : float, default 0.1
+        Software that meets `mttf` is rejected with about this probability at most.
+    consumer_risk : float, default 0.1
+        Unacceptable software is accepted with about this probability at most.
+
+    Returns
+    -------
+    Demonstration
+        Its `decision` is "accept", "reject" or "continue".
+
+    Raises
+    ------
+    ValueError
+        If the two risks add up to 1 or more.
+
+    Examples
+    --------
     >>> sr.demonstration(sr.FailureData.from_times([40, 90], end=400), mttf=100).decision
     'accept'
     """
@@ -36,7 +61,23 @@ def demonstration(
 
 @dataclass(frozen=True, repr=False)
 class Demonstration(Checked):
-    """The first line that the record touches decides. Counts are judged at period ends."""
+    """A sequential test of a mean time to failure, as `demonstration` gives it.
+
+    The first line that the record touches decides. Grouped data are judged at period ends.
+
+    Attributes
+    ----------
+    data : FailureData
+        The failure record.
+    mttf : float
+        The target, in the record's unit.
+    ratio : float
+        The discrimination ratio.
+    supplier_risk : float
+        The nominal probability of rejecting software that meets the target.
+    consumer_risk : float
+        The nominal probability of accepting software that fails `ratio` times as often.
+    """
 
     data: FailureData
     mttf: float
@@ -48,11 +89,34 @@ class Demonstration(Checked):
         return (non_negative("n", n) * np.log(self.ratio) - np.log(odds)) / (self.ratio - 1)
 
     def accept_line(self, n: ArrayLike) -> Array:
-        """The time, in multiples of `mttf`, from which `n` failures are few enough to accept."""
+        """Give the time from which `n` failures are few enough to accept.
+
+        Parameters
+        ----------
+        n : float or array_like
+            Numbers of failures.
+
+        Returns
+        -------
+        ndarray
+            Times in multiples of `mttf`, in the shape of `n`.
+        """
         return self._line(n, self.consumer_risk / (1 - self.supplier_risk))
 
     def reject_line(self, n: ArrayLike) -> Array:
-        """The time, in multiples of `mttf`, up to which `n` failures are enough to reject."""
+        """Give the time up to which `n` failures are enough to reject.
+
+        Parameters
+        ----------
+        n : float or array_like
+            Numbers of failures.
+
+        Returns
+        -------
+        ndarray
+            Times in multiples of `mttf`, in the shape of `n`. They are negative where `n` is too
+            few to reject at any time.
+        """
         return self._line(n, (1 - self.consumer_risk) / self.supplier_risk)
 
     def _path(self) -> tuple[Array, Array]:
@@ -89,6 +153,7 @@ class Demonstration(Checked):
 
     @property
     def decided_at(self) -> float | None:
+        """The time of the decision, or None if it is "continue"."""
         return self._verdict()[1]
 
     @property

@@ -90,11 +90,36 @@ NO_TOTAL = "The recommended forecaster is tested on the near future only, and gi
 def outlook(
     forecast: Fit | RecommendedForecast, level: float = 0.9, *, draws: int = 200, seed: int = 0
 ) -> "Outlook":
-    """Release answers from a fitted growth model, or from the recommended forecast.
+    """Prepare release answers from a fitted growth model, or from the recommended forecast.
 
-    A growth model's intervals come from `draws` refits to records simulated from it (0 for no
-    intervals). The recommended forecast brings its own.
+    A growth model's intervals come from a parametric bootstrap, which assumes that the model is
+    right. The recommended forecast's come from its own predictive distribution.
 
+    Parameters
+    ----------
+    forecast : Fit or RecommendedForecast
+        The result of `fit`, or of the recommended forecaster's `fit`.
+    level : float, default 0.9
+        Nominal coverage of the intervals.
+    draws : int, default 200
+        Number of bootstrap refits, at least `2 / (1 - level)`. With 0, answers have no intervals.
+    seed : int, default 0
+        Seed of the simulation.
+
+    Returns
+    -------
+    Outlook
+        Each of its methods answers one question.
+
+    Raises
+    ------
+    TypeError
+        For any other forecast, such as a fit with covariates.
+    FitError
+        If the fit failed.
+
+    Examples
+    --------
     >>> ahead = sr.outlook(sr.fit("goel_okumoto", sr.load("sys1")), draws=0)
     >>> round(ahead.time_to_reliability(0.9, mission=600).value)
     8263
@@ -112,7 +137,21 @@ def outlook(
 
 @dataclass(frozen=True, repr=False)
 class Outlook:
-    """Every span of time is in the data's unit, and starts at the end of the data."""
+    """Answers to release questions from one forecast, as `outlook` gives them.
+
+    Every span of time is in the data's unit, and starts at the end of the data.
+
+    Attributes
+    ----------
+    forecast : Fit or RecommendedForecast
+        The source of the answers.
+    level : float
+        Nominal coverage of the intervals.
+    draws : int
+        Number of bootstrap refits.
+    seed : int
+        Seed of the simulation.
+    """
 
     forecast: Fit | RecommendedForecast
     level: float
@@ -121,10 +160,12 @@ class Outlook:
 
     @property
     def data(self) -> FailureData:
+        """The training data."""
         return self.forecast.data
 
     @property
     def name(self) -> str:
+        """The model's name, or "recommended"."""
         return self.forecast.model if isinstance(self.forecast, Fit) else "recommended"
 
     @cached_property
@@ -169,7 +210,18 @@ class Outlook:
         return Answer(value, min(low, value), max(high, value), self.level, "ok", " ".join(reasons))
 
     def expected_failures(self, period: Span) -> Answer:
-        """In the next `period`. The interval is of the mean; `interval` is of the count itself."""
+        """Estimate the failures in the next `period`.
+
+        Parameters
+        ----------
+        period : float, str, timedelta or date
+            A number in the data's unit, a span such as "40 h", or the date on which it ends.
+
+        Returns
+        -------
+        Answer
+            Its interval is of the mean. For the count itself, see `interval`.
+        """
         span = to_span("period", period, self.data)
         return self._answer(lambda f: f.mean(np.array(span, float)))
 
@@ -183,12 +235,36 @@ class Outlook:
         return self._answer(lambda f: f.remaining, "The data do not rule out that they never end.")
 
     def intensity(self, after: float = 0) -> Answer:
-        """Failures per unit of time: now, or after more testing."""
+        """Estimate the failure intensity, now or after more testing.
+
+        Parameters
+        ----------
+        after : float, default 0
+            Further testing that comes first, in the data's unit.
+
+        Returns
+        -------
+        Answer
+            Failures per unit of time.
+        """
         require_non_negative("after", after)
         return self._answer(lambda f: f.rate(np.array(after, float)))
 
     def mtbf(self, after: float = 0) -> Answer:
-        """One over the intensity: the mean time between failures if repairs then stopped."""
+        """Estimate the instantaneous mean time between failures (MTBF).
+
+        It is one over the intensity: the mean inter-failure time if repairs then stopped.
+
+        Parameters
+        ----------
+        after : float, default 0
+            Further testing that comes first, in the data's unit.
+
+        Returns
+        -------
+        Answer
+            A time in the data's unit.
+        """
         require_non_negative("after", after)
         nothing_left = "The model may expect no more failures."
         return self._as_span(
@@ -196,18 +272,59 @@ class Outlook:
         )
 
     def reliability(self, mission: Span, after: float = 0) -> Answer:
-        """The chance of no failure in a `mission` that starts now, or after more testing."""
+        """Estimate the probability of no failure in a mission.
+
+        Parameters
+        ----------
+        mission : float, str, timedelta or date
+            The mission's length, as a number in the data's unit or a span such as "40 h". A date
+            means the span from now to it.
+        after : float, default 0
+            Further testing that comes first, in the data's unit.
+
+        Returns
+        -------
+        Answer
+            The reliability over a mission that starts when that testing ends.
+        """
         span = to_span("mission", mission, self.data)
         require_non_negative("after", after)
         return self._answer(lambda f: f.reliability(span, np.array(after, float)))
 
     def time_to_intensity(self, target: float) -> Answer:
-        """The further testing after which the intensity stays at or below `target`."""
+        """Estimate the further testing after which the intensity stays at or below `target`.
+
+        Parameters
+        ----------
+        target : float
+            A positive failure intensity, in failures per unit of time.
+
+        Returns
+        -------
+        Answer
+            A time in the data's unit, which is 0 if no more testing is needed. Its `status` is
+            "never reached" or "not identified" if no such time is found.
+        """
         require_positive("target", target)
         return self._time(lambda f: self._settles(f, lambda s: f.rate(s) - target), "the target")
 
     def time_to_reliability(self, target: float, mission: Span) -> Answer:
-        """The further testing after which the reliability over `mission` stays at `target`."""
+        """Estimate the further testing after which the reliability stays at or above `target`.
+
+        Parameters
+        ----------
+        target : float
+            The probability of no failure in a mission, between 0 and 1.
+        mission : float, str, timedelta or date
+            The mission's length, as a number in the data's unit or a span such as "40 h". A date
+            means the span from now to it.
+
+        Returns
+        -------
+        Answer
+            A time in the data's unit, which is 0 if no more testing is needed. Its `status` is
+            "never reached" or "not identified" if no such time is found.
+        """
         require_chance("target", target)
         span = to_span("mission", mission, self.data)
         return self._time(
@@ -217,10 +334,24 @@ class Outlook:
     def time_to_release(
         self, *, test_cost: float, fix_cost: float, field_cost: float, life: float | None = None
     ) -> Answer:
-        """The further testing that costs least in all (Okumoto and Goel 1980).
+        """Estimate the further testing that costs least in all (Okumoto and Goel 1980).
 
-        `test_cost` is for each unit of time, and the others for each failure: in testing, and
-        after release. `life` is when the product is withdrawn, from now. By default it never is.
+        Parameters
+        ----------
+        test_cost : float
+            The positive cost of a unit of testing time.
+        fix_cost : float
+            The cost of a failure in testing.
+        field_cost : float
+            The cost of a failure after release.
+        life : float, optional
+            The time from now until the product is withdrawn. By default it never is.
+
+        Returns
+        -------
+        Answer
+            A time in the data's unit. It is 0 if `field_cost` is no more than `fix_cost`. Its
+            `status` is "never reached" or "not identified" if testing is not found to stop paying.
         """
         require_positive("test_cost", test_cost)
         require_non_negative("fix_cost", fix_cost)
@@ -308,12 +439,39 @@ class Outlook:
         return table
 
     def predict(self, t: ArrayLike) -> Array:
-        """The cumulative count at `t` on the data's clock: those seen, and those expected after."""
+        """Forecast the cumulative count, as the failures seen plus those expected after them.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Non-negative times in the data's unit, counted from the start of the record.
+
+        Returns
+        -------
+        ndarray
+            Cumulative failures, in the shape of `t`.
+        """
         t = non_negative("t", t)
         return self.data.count_at(t) + self._best.mean(np.maximum(t - self.data.end, 0))
 
     def interval(self, t: ArrayLike, level: float | None = None) -> tuple[Array, Array]:
-        """Of the count that will be seen: the doubt about the model, and chance as well."""
+        """Give a prediction interval for the cumulative count that will be observed.
+
+        It allows for both parameter uncertainty and Poisson noise. For a growth model with
+        `draws=0`, it allows for the noise alone.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Non-negative times in the data's unit, counted from the start of the record.
+        level : float, optional
+            Nominal coverage. By default, the outlook's.
+
+        Returns
+        -------
+        low, high : ndarray
+            The ends of the interval, each in the shape of `t`.
+        """
         level = self.level if level is None else require_chance("level", level)
         if isinstance(self.forecast, RecommendedForecast):
             return self.forecast.interval(t, level)

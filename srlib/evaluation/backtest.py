@@ -36,13 +36,44 @@ def backtest(
     cache: bool = True,
     curves: bool = False,
 ) -> pd.DataFrame:
-    """One row for each series, cut and method, whose status is "ok", "failed" or "skipped".
+    """Compare forecasters by rolling-origin evaluation (time series cross-validation).
 
-    A method is a name or any object with `fit` and `predict`; a dict gives them labels. It is
-    shown the observations up to the cut and, if its `fit` takes a `horizon`, the planned end of
-    testing. The progress bar appears in terminals and notebooks, unless `progress` says otherwise.
-    `curves` adds the column "curve", which holds each forecast as a Series indexed by time.
+    A method is shown the observations up to the forecast origin. If its `fit` takes a `horizon`,
+    it is also told the planned end of testing, which is the record's end.
 
+    Parameters
+    ----------
+    methods : str, forecaster, or a list or dict of them
+        Names, or any objects with `fit` and `predict`. A dict gives them labels.
+    datasets : str, FailureData, or a list or dict of them
+        Records, or names for `load`. A dict gives them labels.
+    cuts : float or iterable of float, default (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+        Training fractions: the share of each record's time before the forecast origin.
+    n_jobs : int, default -1
+        Number of parallel workers. With -1, every core is used.
+    progress : bool, optional
+        Whether to show a progress bar. By default it appears in terminals and notebooks.
+    cache : bool, default True
+        Whether to read and write the forecasts in the result cache.
+    curves : bool, default False
+        Whether to add the column `curve`, which holds each forecast as a Series indexed by time.
+
+    Returns
+    -------
+    DataFrame
+        One row for each series, training fraction and method. The columns are `method`, `dataset`,
+        `system`, `cut`, `status`, `reason`, the five of `scores`, and `seconds`. Only rows whose
+        status is "ok" have scores. It is "failed" if the method raised an error or gave a value
+        that is not finite. It is "skipped" with fewer than 4 observations or 3 failures before the
+        origin, or no observation after it.
+
+    Raises
+    ------
+    ValueError
+        If there are no methods, datasets or cuts, or one is given twice.
+
+    Examples
+    --------
     >>> results = sr.backtest(["damped", "flat"], "tandem_r1", cuts=0.5, n_jobs=1)
     >>> results["status"].tolist()
     ['ok', 'ok']
@@ -91,8 +122,23 @@ def backtest(
 
 
 def summary(results: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame:
-    """Mean and median scores over the cases that ran, beside the number that did not.
+    """Summarise a backtest's scores over the cases that ran, and count those that did not.
 
+    Parameters
+    ----------
+    results : DataFrame
+        The result of `backtest`.
+    by : str or list of str, default "method"
+        The columns to group by.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by `by`. `error` and `median_error` are the mean and median of the normalised MAE,
+        and `within_5` is a mean. `cases`, `failed` and `skipped` count the cases by status.
+
+    Examples
+    --------
     >>> sr.summary(sr.backtest("flat", "tandem_r1", n_jobs=1))["cases"].tolist()
     [6]
     """
@@ -109,12 +155,31 @@ def summary(results: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFra
 
 
 def over_seeds(scores: pd.DataFrame) -> pd.DataFrame:
-    """Each method's scores as means over its seeds, with the range of its mean error.
+    """Average each method's scores over its seeds.
 
-    `scores` is a backtest or a study, with a column "seed". Failed cases are counted and not
-    scored, so `damped` is that rule's error on just the cases that the method did answer.
-    A method's rows without a seed, as when it draws no random numbers, count as one run.
+    Failed cases are counted and not scored. A method's rows without a seed, as when it draws no
+    random numbers, count as one run.
 
+    Parameters
+    ----------
+    scores : DataFrame
+        A backtest or a study, with a column `seed`.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by method. `error`, `median_error`, `within_5` and `failed` are those of `summary`,
+        as means over the runs. `seeds` counts the runs, and `lowest` and `highest` give the range
+        of their mean errors. `damped` is that baseline's error on just the cases that the method
+        did answer, or NaN if `scores` lacks it.
+
+    Raises
+    ------
+    ValueError
+        If `method`, `dataset`, `cut`, `seed`, `status` or `error` is not among the columns.
+
+    Examples
+    --------
     >>> table = sr.over_seeds(sr.study("book").query("part == 'corpus'"))
     >>> int(table.loc["pnne", "seeds"])
     5

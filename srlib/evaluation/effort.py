@@ -40,10 +40,39 @@ def rank_covariates(
     cuts: float | Iterable[float] = CUTS,
     n_jobs: int = -1,
 ) -> pd.DataFrame:
-    """Each hazard with each subset of the covariates, best AIC first, and then two baselines.
+    """Fit and backtest each hazard with each subset of the covariates.
 
-    The backtest tells each model the effort that was really spent after the cut.
+    The backtest tells each model the effort that was really spent after the forecast origin.
 
+    Parameters
+    ----------
+    data : FailureData
+        Grouped data.
+    hazards : str or iterable of str, optional
+        Baseline hazards, as in `fit_covariates`. By default all eight.
+    using : str or sequence of str, optional
+        The covariates whose subsets are tried. By default all.
+    cuts : float or iterable of float, default (0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+        Training fractions: the share of each record's time before the forecast origin.
+    n_jobs : int, default -1
+        Number of parallel workers. With -1, every core is used.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by `hazard` and `using`, with the best AIC first and two baselines last. The columns
+        are the fit's `status`, `loglik`, `aic` and `bic`, and the backtest's `error`, `cases` and
+        `failed`.
+
+    Raises
+    ------
+    ValueError
+        If there are more than six covariates to try, or no hazard.
+    DataError
+        If the data are failure times.
+
+    Examples
+    --------
     >>> sr.rank_covariates(sr.load("shibata_ds1"), "geometric", n_jobs=1).index[0]
     ('geometric', 'execution, identification, computer')
     """

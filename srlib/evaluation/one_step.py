@@ -24,11 +24,37 @@ def one_step_ahead(
     periods: int | None = None,
     horizon: float | None = None,
 ) -> pd.DataFrame:
-    """The cumulative count at the end of period `start` and each later one, and its forecast.
+    """Forecast each period's cumulative count from the periods before it, refitting every time.
 
-    Exact times are first counted in `periods` equal periods. Where the method cannot forecast,
-    the row gives the reason. It is told `horizon`, which by default is the record's real end.
+    Parameters
+    ----------
+    method : str or forecaster
+        A name, or any object with `fit` and `predict`.
+    data : FailureData
+        The failure record.
+    start : int
+        The first period to forecast, counting from 1. At least 2.
+    periods : int, optional
+        The number of equal periods in which failure-time data are first counted. Give it for them,
+        and not for grouped data.
+    horizon : float, optional
+        The planned end of testing that the method is told, counted from the start. By default, the
+        record's real end.
 
+    Returns
+    -------
+    DataFrame
+        Indexed by `period`, from `start` on. The columns are the `time` of its end, the `observed`
+        cumulative count, its `forecast`, and the `reason` where the method cannot forecast. A
+        two-output wavelet network adds `corrected` and `corrected_forecast`.
+
+    Raises
+    ------
+    DataError
+        If `periods` does not suit the kind of data, or `start` is past the last period.
+
+    Examples
+    --------
     >>> data = sr.FailureData.from_counts([12, 9, 10, 6, 4, 5, 2, 1])
     >>> sr.one_step_ahead("flat", data, start=7)["forecast"].tolist()
     [46.0, 48.0]
@@ -72,7 +98,20 @@ def _next_period(method: Forecaster, data: FailureData, seen: int, end: float) -
 
 @dataclass(frozen=True, repr=False)
 class Prequential:
-    """One-step-ahead forecasts, each made from the earlier failures alone."""
+    """One-step-ahead forecasts, each made from the earlier failures alone.
+
+    Attributes
+    ----------
+    model : str
+        The model's name.
+    failure : ndarray of shape (n_forecasts,)
+        The number of each failure forecast, counting from 1.
+    expected : ndarray of shape (n_forecasts,)
+        Failures that the model expected during each inter-failure time.
+    log_density : ndarray of shape (n_forecasts,)
+        Log predictive density of each inter-failure time. It is `-inf` where the model held the
+        failure impossible.
+    """
 
     model: str
     failure: Array  # the number of each failure forecast, counting from 1
@@ -86,7 +125,7 @@ class Prequential:
 
     @property
     def u(self) -> Array:
-        """The probability that the model gave to a wait no longer than the real one."""
+        """The predictive probability of an inter-failure time no longer than the observed one."""
         return -np.expm1(-self.expected)
 
     @property
@@ -97,14 +136,16 @@ class Prequential:
 
     @property
     def u_distance(self) -> float:
+        """Kolmogorov distance of `u` from the uniform distribution."""
         return distance_from_uniform(self.u)
 
     @property
     def y_distance(self) -> float:
-        """The last y is always 1, so it is left out."""
+        """Kolmogorov distance of `y` from the uniform, without the last, which is always 1."""
         return distance_from_uniform(self.y[:-1])
 
     def to_frame(self) -> pd.DataFrame:
+        """The columns `log_density`, `u` and `y`, indexed by the failure's number."""
         columns = {"log_density": self.log_density, "u": self.u, "y": self.y}
         return pd.DataFrame(columns, pd.Index(self.failure.astype(int), name="failure"))
 
@@ -117,8 +158,31 @@ class Prequential:
 
 
 def prequential(model: str, data: FailureData, start: int) -> Prequential:
-    """Forecast failure number `start` and each later one, refitting by likelihood every time.
+    """Forecast each inter-failure time from the earlier ones, refitting by likelihood every time.
 
+    Parameters
+    ----------
+    model : str
+        A growth model's name, as in `fit`.
+    data : FailureData
+        Failure-time data.
+    start : int
+        The first failure to forecast, counting from 1. At least 3.
+
+    Returns
+    -------
+    Prequential
+        The forecasts of failure number `start` and each later one.
+
+    Raises
+    ------
+    DataError
+        If the data are grouped, or `start` leaves fewer than two failures to forecast.
+    FitError
+        If one of the fits fails.
+
+    Examples
+    --------
     >>> round(sr.prequential("goel_okumoto", sr.load("sys1"), start=101).loglik, 2)
     -297.92
     """

@@ -54,11 +54,34 @@ class GoodnessOfFit(NamedTuple):
 
 
 def goodness_of_fit(fit: Fit, *, draws: int = 200, seed: int = 0) -> GoodnessOfFit:
-    """Kolmogorov and Smirnov's test for exact times, or Pearson's chi-square for counts.
+    """Test a fitted model's goodness of fit by parametric bootstrap.
 
+    The test is Kolmogorov-Smirnov for failure-time data, and Pearson's chi-square for grouped data.
     A fitted curve lies closer to its data than the true one does, so the printed tables would
-    flatter it. The p-value is the share of `draws` simulated and refitted records that fit worse.
+    flatter it. The p-value comes instead from simulated and refitted records.
 
+    Parameters
+    ----------
+    fit : Fit
+        The result of `fit` or `fit_covariates`.
+    draws : int, default 200
+        Number of simulated records, at least 19.
+    seed : int, default 0
+        Seed of the simulation.
+
+    Returns
+    -------
+    GoodnessOfFit
+        A named tuple of `test`, `statistic` and `p_value`. The p-value is the share of the records,
+        the real one included, that fit at least as badly as the real one.
+
+    Raises
+    ------
+    FitError
+        If the fit failed, or fewer than half of the simulated records can be fitted.
+
+    Examples
+    --------
     >>> sr.goodness_of_fit(sr.fit("delayed_s", sr.load("sys1")), draws=99).p_value
     0.01
     """

@@ -116,8 +116,34 @@ class _Found:
 def fit_covariates(
     data: FailureData, hazard: str = "geometric", using: str | Sequence[str] | None = None
 ) -> "CovariateFit":
-    """Fit by likelihood, `using` the named covariates: by default all, and with `[]` none.
+    """Fit a discrete proportional hazards model by maximum likelihood.
 
+    Parameters
+    ----------
+    data : FailureData
+        Grouped data. Periods of unequal length give a warning.
+    hazard : str, default "geometric"
+        The baseline hazard: "geometric", "negative_binomial_2", "discrete_weibull_2",
+        "discrete_weibull_3", "s_distribution", "truncated_logistic", "ifr_sb" or
+        "ifr_generalized_sb".
+    using : str or sequence of str, optional
+        The covariates: by default all, and with `[]` none. The record's `effort` counts as one,
+        called "effort", unless a covariate already holds it.
+
+    Returns
+    -------
+    CovariateFit
+        Its `params` have a coefficient `beta_NAME` for each covariate.
+
+    Raises
+    ------
+    DataError
+        If the data are failure times, or `using` names a covariate and the record has none.
+    ValueError
+        If the hazard or a covariate is unknown.
+
+    Examples
+    --------
     >>> round(sr.fit_covariates(sr.load("shibata_ds1"), using="identification").loglik, 3)
     -31.213
     """
@@ -138,7 +164,13 @@ def fit_covariates(
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class CovariateFit(Fit):
-    """A fit whose `predict` covers the record alone. What comes after depends on a plan."""
+    """A `Fit` whose `predict` covers the record alone. What comes after depends on a plan.
+
+    Attributes
+    ----------
+    using : list of str
+        Names of the covariates.
+    """
 
     using: list[str]
     _found: _Found
@@ -153,10 +185,36 @@ class CovariateFit(Fit):
     def forecast(
         self, plan: Plan, level: float = 0.9, *, draws: int = 200, seed: int = 0
     ) -> pd.DataFrame:
-        """The cumulative count at the end of each planned period: `expected`, `low` and `high`.
+        """Forecast the cumulative failures under a plan of test effort.
 
-        `plan` gives each covariate a list, or one value for every period. The interval comes from
-        `draws` refits, and from chance with as much scatter as the record shows.
+        The prediction interval allows for parameter uncertainty, by parametric bootstrap, and for
+        Poisson noise with as much overdispersion as the record shows.
+
+        Parameters
+        ----------
+        plan : dict, DataFrame or Series
+            For each covariate, an array_like of shape (n_periods,), or one value for every period.
+            A fit without covariates takes any such entry, for its length. Values outside the range
+            seen give a warning.
+        level : float, default 0.9
+            Nominal coverage of the prediction interval.
+        draws : int, default 200
+            Number of bootstrap refits. With 0, the interval ignores parameter uncertainty.
+        seed : int, default 0
+            Seed of the simulation.
+
+        Returns
+        -------
+        DataFrame of shape (n_periods, 3)
+            The columns are `expected`, `low` and `high`. The index, `time`, is the end of each
+            planned period, which is as long as the record's median period.
+
+        Raises
+        ------
+        DataError
+            If the plan lacks a covariate, or its lengths differ.
+        FitError
+            If the fit failed.
         """
         require_draws(level, draws, seed)
         x, data, rng = self._planned(plan), self.data, np.random.default_rng([seed, 1])
@@ -192,10 +250,31 @@ class CovariateFit(Fit):
     def allocate(
         self, budget: float, evaluate_loss: Mapping[str, float] | None = None, within: bool = False
     ) -> pd.Series:
-        """The split of one period's `budget` that finds the most. A unit `costs` 1 by default.
+        """Split one period's budget among the covariates, so as to find the most failures.
 
-        That makes beta . x largest, so it all goes to one activity, unless `within` holds each to
-        the range that the record has seen.
+        That maximises the linear predictor `beta @ x`, so it all goes to one activity unless
+        `within` is true. A split outside the range seen gives a warning.
+
+        Parameters
+        ----------
+        budget : float
+            The positive amount to spend, all of which is used.
+        evaluate_loss : dict of str to float, optional
+            The cost of a unit of each covariate. By default 1.
+        within : bool, default False
+            Whether to hold each covariate to the range that the record has seen.
+
+        Returns
+        -------
+        Series of shape (n_covariates,)
+            Units of each covariate, indexed by name. It can be given to `forecast` as a plan.
+
+        Raises
+        ------
+        ValueError
+            If the fit uses no covariate, or no split within the ranges spends the budget.
+        FitError
+            If the fit failed.
         """
         self._fitted()
         if not self.using:

@@ -140,14 +140,37 @@ Names = Sequence[str] | Mapping[str, float] | None
 
 
 def fit(model: Model, data: FailureData, method: str = "mle", *, parameters: Names = None) -> Fit:
-    """Fit a model by maximum likelihood ("mle") or least squares ("ls").
+    """Fit a growth model by maximum likelihood or least squares.
 
-    Least squares uses the observations alone; the likelihood also uses a failure-free tail.
-    Data that cannot support the model give a fit whose status is "failed".
+    Parameters
+    ----------
+    model : str or callable
+        A name from `models`, or your own NumPy function `m(t, ...)` for the mean value function.
+        "jelinski_moranda" and "geometric" can also be fitted, by likelihood to failure-time data.
+    data : FailureData
+        The training data.
+    method : {"mle", "ls"}, default "mle"
+        Maximum likelihood, or least squares on the cumulative counts. Least squares uses the
+        observations alone. The likelihood also uses a right-censored (failure-free) last interval.
+    parameters : sequence of str, or dict of str to float, optional
+        Only for your own function. It names the arguments after `t`, which are taken to be
+        positive, or maps them to starting values, whose signs they keep. By default the names come
+        from the function.
 
-    `model` is a name, or your own NumPy function `m(t, ...)`. `parameters` then names its other
-    arguments, which are taken to be positive, or maps them to starting values of either sign.
+    Returns
+    -------
+    Fit
+        Data that cannot support the model give a fit whose `status` is "failed".
 
+    Raises
+    ------
+    DataError
+        If `data` is the test set of a split, or is grouped and the model needs failure times.
+    ValueError
+        If the model is unknown, or `method` or `parameters` does not suit it.
+
+    Examples
+    --------
     >>> round(sr.fit("goel_okumoto", sr.load("sys1")).params["a"], 2)
     142.88
     >>> round(sr.fit(lambda t, a, b: a * t**b, sr.load("sys1")).params["b"], 4)

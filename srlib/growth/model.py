@@ -145,10 +145,25 @@ class Curve:
 
 @dataclass(frozen=True, repr=False)
 class Fit:
-    """A model fitted to data. Unless `status` is "converged", `reason` says what happened.
+    """A growth model fitted to data.
 
     At a "boundary" the curve is usable, but some parameters are not estimates of anything.
     A "failed" fit has no parameters, ranks last on every score, and refuses to predict.
+
+    Attributes
+    ----------
+    model : str
+        The model's name.
+    method : {"mle", "ls"}
+        Maximum likelihood, or least squares.
+    data : FailureData
+        The training data.
+    reason : str
+        What happened, unless `status` is "converged".
+    params : dict of str to float
+        The estimates, in the data's units.
+    loglik : float
+        The log-likelihood, constants included. Least-squares fits have one too.
     """
 
     model: str
@@ -162,6 +177,7 @@ class Fit:
 
     @property
     def status(self) -> Literal["converged", "boundary", "failed"]:
+        """One of "converged", "boundary" and "failed"."""
         if self._curve is None:
             return "failed"
         return "boundary" if self.reason else "converged"
@@ -173,7 +189,23 @@ class Fit:
         return self._curve
 
     def predict(self, t: ArrayLike) -> Array:
-        """Expected cumulative failures at `t`. Raises FitError where a runaway curve overflows."""
+        """Evaluate the mean value function.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Non-negative times in the data's unit, counted from the start of the record.
+
+        Returns
+        -------
+        ndarray
+            Expected cumulative failures, in the shape of `t`.
+
+        Raises
+        ------
+        FitError
+            If the fit failed, or a divergent extrapolation overflows at `t`.
+        """
         expected = self._fitted().predict(t)
         if (lost := ~np.isfinite(expected)).any():
             first = np.asarray(t, float)[lost].min()
@@ -181,12 +213,28 @@ class Fit:
         return expected
 
     def intensity(self, t: ArrayLike) -> Array:
-        """Expected failures per unit of time at `t`."""
+        """Evaluate the failure intensity.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Non-negative times in the data's unit, counted from the start of the record.
+
+        Returns
+        -------
+        ndarray
+            Expected failures per unit of time, in the shape of `t`.
+
+        Raises
+        ------
+        FitError
+            If the fit failed.
+        """
         return self._fitted().intensity(t)
 
     @property
     def sse(self) -> float:
-        """Sum of squared differences from the cumulative counts."""
+        """Residual sum of squares of the cumulative counts."""
         if self._curve is None:
             return np.inf
         return float(np.sum((self.predict(self.data.times) - self.data.cumulative) ** 2))

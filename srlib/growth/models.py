@@ -302,8 +302,16 @@ def find_model(name: str) -> GrowthModel:
 
 
 def models() -> pd.DataFrame:
-    """The growth models by name: title, formula, size, and whether Park and Baik use it.
+    """List the growth models.
 
+    Returns
+    -------
+    DataFrame
+        Indexed by `name`. The columns are `title`, `formula` (in LaTeX), `parameters` (how many),
+        `finite` (whether the curve levels off) and `park` (whether Park and Baik use it).
+
+    Examples
+    --------
     >>> sr.models().loc["duane", "formula"]
     'a t^b'
     """

@@ -34,8 +34,29 @@ def _log_sum(data: FailureData) -> tuple[float, int]:
 
 
 def mil_hdbk_189(data: FailureData) -> ChiSquareTrend:
-    """The handbook's test of a constant rate, under which 2S is chi-square.
+    """Apply the MIL-HDBK-189 test of a constant failure intensity.
 
+    The statistic is twice the sum of `ln(T / t)` over the failure times `t`, where `T` is the
+    record's end. It is chi-square if the intensity is constant.
+
+    Parameters
+    ----------
+    data : FailureData
+        Failure-time data.
+
+    Returns
+    -------
+    ChiSquareTrend
+        A named tuple of `statistic`, its `degrees` of freedom, the two-sided `p_value`, and `trend`
+        as in `laplace`.
+
+    Raises
+    ------
+    DataError
+        If the data are grouped, no failure comes before the record's end, or one is at time 0.
+
+    Examples
+    --------
     >>> sr.mil_hdbk_189(sr.load("sys1")).trend
     'growth'
     """
@@ -45,8 +66,29 @@ def mil_hdbk_189(data: FailureData) -> ChiSquareTrend:
 
 
 def crow_bounds(data: FailureData, level: float = 0.9) -> pd.DataFrame:
-    """The `estimate`, `low` and `high` of the power `b`, and of the `mtbf` at the record's end.
+    """Compute the confidence bounds of Crow (1982) for the power-law model.
 
+    Parameters
+    ----------
+    data : FailureData
+        Failure-time data. A record that ends at a failure is taken as failure-truncated, and any
+        other as time-truncated.
+    level : float, default 0.9
+        Two-sided confidence level.
+
+    Returns
+    -------
+    DataFrame of shape (2, 3)
+        The rows are the power `b`, and the `mtbf` at the record's end. The columns are `estimate`,
+        `low` and `high`.
+
+    Raises
+    ------
+    DataError
+        If the data are grouped, no failure comes before the record's end, or one is at time 0.
+
+    Examples
+    --------
     >>> sr.crow_bounds(sr.load("sys1")).loc["b"].round(3).tolist()
     [0.481, 0.412, 0.547]
     """

@@ -85,14 +85,36 @@ def use_style() -> None:
 
 
 def title(name: str) -> str:
-    """A method's name as the book prints it. Other names come back as they are."""
+    """Give a method's name as the book prints it.
+
+    Parameters
+    ----------
+    name : str
+        A method's name, such as "goel_okumoto" or "pnne_published".
+
+    Returns
+    -------
+    str
+        Its title. Other names come back as they are.
+    """
     if (base := str(name).removesuffix(PUBLISHED)) != name and base in _TITLES:
         return f"{_TITLES[base]}, as published"
     return _TITLES.get(name, name)
 
 
 def style(name: str) -> dict[str, Any]:
-    """Keywords that give a line a method's label, colour and dash."""
+    """Give the Matplotlib keywords that draw a method's line.
+
+    Parameters
+    ----------
+    name : str
+        A method's name, as in `title`.
+
+    Returns
+    -------
+    dict
+        Its `label` and, for a known method, its `color` and `linestyle`.
+    """
     base = str(name).removesuffix(PUBLISHED)
     line: dict[str, Any] = dict(zip(("color", "linestyle"), _LINES.get(base, ()), strict=False))
     if line and base != name:
@@ -164,7 +186,20 @@ _SHOW = (
 
 
 def table(scores: pd.DataFrame, digits: int = 1) -> pd.DataFrame:
-    """A table by method, such as a backtest's summary, with the book's names and headings."""
+    """Give a table of scores the book's names and headings.
+
+    Parameters
+    ----------
+    scores : DataFrame
+        Indexed by method, such as a backtest's summary.
+    digits : int, default 1
+        Decimal places to round to.
+
+    Returns
+    -------
+    DataFrame
+        A renamed and rounded copy, of the same shape.
+    """
     named = scores.rename(index=title, columns=HEADINGS)
     return named.rename_axis(index=None).round(digits)
 
@@ -203,7 +238,33 @@ class Slider:
 def slider(
     draw: Callable[[Any], object], values: Iterable[Any], label: str, alt: str, start: Any = None
 ) -> Slider:
-    """A control that shows the figure that `draw(value)` makes, for each of `values`."""
+    """Make a control that shows one figure for each of `values`.
+
+    The figures are drawn beforehand, so the control needs no kernel.
+
+    Parameters
+    ----------
+    draw : callable
+        `draw(value)` makes one Matplotlib figure.
+    values : iterable
+        The slider's positions, in order.
+    label : str
+        The text beside the slider.
+    alt : str
+        Alternative text for the figures.
+    start : object, optional
+        The value shown at first. By default, the first of `values`.
+
+    Returns
+    -------
+    Slider
+        A notebook displays it.
+
+    Raises
+    ------
+    ValueError
+        If `values` is empty, or does not include `start`.
+    """
     listed, frames = list(values), {}
     if not listed or start is not None and start not in listed:
         raise ValueError("values must not be empty, and must include start.")

@@ -27,7 +27,22 @@ _SCORES = {
 
 
 def failures(data: FailureData, cut: float | None = None, ax: Axes | None = None) -> Axes:
-    """Cumulative failures against time. Those after the time `cut` are drawn hollow."""
+    """Plot cumulative failures against time.
+
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
+    cut : float, optional
+        The forecast origin, as a time. Observations after it are drawn hollow.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = own_axes(ax)
     seen = data.times <= (np.inf if cut is None else cut)
     ax.plot(data.times[seen], data.cumulative[seen], "o", color="black", ms=2.2, zorder=1.5)
@@ -45,7 +60,26 @@ def forecasts(
     cut: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Forecasts over the whole record. A runaway leaves the frame, and does not squash the rest."""
+    """Plot forecasts over the whole record.
+
+    A divergent extrapolation leaves the frame, and does not squash the rest.
+
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
+    fitted : dict
+        Objects with a method `predict(t)`, by the method's name, which sets the line's style.
+    cut : float, optional
+        The forecast origin, as a time. Observations after it are drawn hollow.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = failures(data, cut, ax)
     t = np.linspace(data.start, data.end, 400)
     for name, forecast in fitted.items():
@@ -61,7 +95,24 @@ def forecasts(
 def contributions(
     mixture: MixtureForecast, data: FailureData, cut: float | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The weight of each expert in a mixture, over the whole record."""
+    """Plot the weight of each expert in a mixture, over the whole record.
+
+    Parameters
+    ----------
+    mixture : MixtureForecast
+        The result of `HMSRM.fit`.
+    data : FailureData
+        The record, which sets the time axis.
+    cut : float, optional
+        The forecast origin to mark, as a time.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = own_axes(ax)
     for name, share in mixture.contributions(np.linspace(data.start, data.end, 400)).items():
         ax.plot(share, **style(str(name)))
@@ -71,7 +122,22 @@ def contributions(
 
 
 def by_cut(results: pd.DataFrame, score: str = "error", ax: Axes | None = None) -> Axes:
-    """A backtest's "error", "median_error" or "within_5" against the cut, for each method."""
+    """Plot each method's backtest score against the training fraction (the cut).
+
+    Parameters
+    ----------
+    results : DataFrame
+        The result of `backtest`.
+    score : {"error", "median_error", "within_5"}, default "error"
+        The column of `summary` to plot.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     require_choice("score", score, _SCORES)
     ax = own_axes(ax)
     for method, rows in results.groupby("method", sort=False):
@@ -83,7 +149,27 @@ def by_cut(results: pd.DataFrame, score: str = "error", ax: Axes | None = None) 
 
 
 def gallery(results: pd.DataFrame, series: Sequence[FailureData], columns: int = 4) -> Figure:
-    """A panel for each series, with its forecasts from a backtest at one cut with `curves=True`."""
+    """Plot a panel for each series, with its forecasts from a backtest.
+
+    Parameters
+    ----------
+    results : DataFrame
+        The result of `backtest` at one training fraction, with `curves=True`.
+    series : sequence of FailureData
+        The records to show. Each one's `name` is looked up in the column `dataset`.
+    columns : int, default 4
+        Panels in each row.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure.
+
+    Raises
+    ------
+    ValueError
+        If the backtest has no curves, or more than one training fraction.
+    """
     if "curve" not in results or results["cut"].nunique() != 1:
         raise ValueError("gallery needs a backtest at one cut, made with curves=True.")
     rows = -(-len(series) // columns)
@@ -111,7 +197,20 @@ def gallery(results: pd.DataFrame, series: Sequence[FailureData], columns: int =
 
 
 def tree(root: Node, ax: Axes | None = None) -> Axes:
-    """A tree with its root at the top, and its leaves evenly spread from left to right."""
+    """Draw a tree with its root at the top, and its leaves evenly spread from left to right.
+
+    Parameters
+    ----------
+    root : Node
+        A chromosome's `tree`, or a tree combination's `score_tree` or `group_tree`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     axes, leaves = own_axes(ax), count()
 
     def draw(node: Node, depth: int) -> float:
@@ -147,10 +246,40 @@ def _uniform_plot(values: Array, model: str, symbol: str, ax: Axes | None) -> Ax
 
 
 def u_plot(result: Prequential, ax: Axes | None = None) -> Axes:
-    """Above the diagonal, failures came sooner than forecast: the model is optimistic."""
+    """Draw the u-plot, which checks the calibration of one-step-ahead forecasts.
+
+    Above the diagonal, failures came sooner than forecast: the model is optimistic.
+
+    Parameters
+    ----------
+    result : Prequential
+        The result of `prequential`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     return _uniform_plot(result.u, result.model, "$u$", ax)
 
 
 def y_plot(result: Prequential, ax: Axes | None = None) -> Axes:
-    """Away from the diagonal, the model's bias drifts: it has the trend wrong."""
+    """Draw the y-plot, which checks the trend of one-step-ahead forecasts.
+
+    Away from the diagonal, the model's bias drifts: it has the trend wrong.
+
+    Parameters
+    ----------
+    result : Prequential
+        The result of `prequential`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     return _uniform_plot(result.y[:-1], result.model, "$y$", ax)

@@ -24,7 +24,22 @@ STEPS = 16  # the most in an observed rate
 
 
 def trend(data: FailureData, start: float = 0, ax: Axes | None = None) -> Axes:
-    """The running Laplace factor, its band of no trend, and the `start` of the usable range."""
+    """Plot the running Laplace factor, and its band of no trend at the 5% level.
+
+    Parameters
+    ----------
+    data : FailureData
+        The failure record.
+    start : float, default 0
+        The start of the usable range, which is marked unless it is 0.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = own_axes(ax)
     ax.plot(running_laplace(data), color="black", lw=1.4)
     ax.axhspan(-1.96, 1.96, color=GREY, alpha=0.15, lw=0, label="No trend")
@@ -93,7 +108,24 @@ def _legend(ax: Axes) -> None:
 
 
 def fan(found: Analysis | Fit, ahead: Span | None = None, ax: Axes | None = None) -> Axes:
-    """The count and its prediction intervals. `ahead` is by default half the test so far."""
+    """Plot the cumulative failures, their forecasts and the prediction intervals.
+
+    For an assessment without growth, only the record is drawn.
+
+    Parameters
+    ----------
+    found : Assessment or Fit
+        The result of `assess` or `fit`.
+    ahead : float, str, timedelta or date, optional
+        How far past the record's end to forecast. By default, half the test so far.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     data, scene = found.data, _Scene.of(found, ahead)
     ax = failures(data, ax=ax)
     if not scene.outlooks:
@@ -151,13 +183,49 @@ def _unit(data: FailureData) -> str:
 
 
 def intensity(found: Analysis | Fit, ahead: Span | None = None, ax: Axes | None = None) -> Axes:
-    """The failure rate: observed, fitted and forecast. A stretch without failures is a gap."""
+    """Plot the observed, fitted and forecast failure intensity, on a log scale.
+
+    A stretch without failures is left blank. For an assessment without growth, the recent rate is
+    carried forward.
+
+    Parameters
+    ----------
+    found : Assessment or Fit
+        The result of `assess` or `fit`.
+    ahead : float, str, timedelta or date, optional
+        How far past the record's end to forecast. By default, half the test so far.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     scene = _Scene.of(found, ahead)
     return _finish(_rates(scene, ax, lambda rate: rate), scene, f"Failures per {_unit(found.data)}")
 
 
 def time_between(found: Analysis | Fit, ahead: Span | None = None, ax: Axes | None = None) -> Axes:
-    """The mean time between failures. With exact times, each wait is a dot."""
+    """Plot the observed, fitted and forecast mean time between failures, on a log scale.
+
+    With failure-time data, each inter-failure time is a dot. For an assessment without growth, the
+    recent rate is carried forward.
+
+    Parameters
+    ----------
+    found : Assessment or Fit
+        The result of `assess` or `fit`.
+    ahead : float, str, timedelta or date, optional
+        How far past the record's end to forecast. By default, half the test so far.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     scene = _Scene.of(found, ahead)
     ax = _rates(scene, ax, lambda rate: 1 / rate)
     if found.data.kind == "intervals":
@@ -172,9 +240,26 @@ def reliability(
     *,
     mission: Span | None = None,
 ) -> Axes:
-    """The chance of completing a mission, against the time of release.
+    """Plot the probability of no failure in a mission, against the time of release.
 
-    `mission` is by default the assessment's or, for a fit, a tenth of its MTBF.
+    For an assessment without growth, the recent rate is carried forward.
+
+    Parameters
+    ----------
+    found : Assessment or Fit
+        The result of `assess` or `fit`.
+    ahead : float, str, timedelta or date, optional
+        How far past the record's end to forecast. By default, half the test so far.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    mission : float, str, timedelta or date, optional
+        The mission's length. By default the assessment's or, for a fit, a tenth of its MTBF or of
+        the test so far, whichever is less.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
     """
     data, scene = found.data, _Scene.of(found, ahead)
     span = scene.mission if mission is None else to_span("mission", mission, data)
@@ -192,7 +277,20 @@ def reliability(
 
 
 def demonstration(test: Demonstration, ax: Axes | None = None) -> Axes:
-    """Musa's chart: the record's path between the reject and the accept regions."""
+    """Draw Musa's chart, with the record's path between the reject and the accept regions.
+
+    Parameters
+    ----------
+    test : Demonstration
+        The result of `srlib.demonstration`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax, (t, n) = own_axes(ax), test._path()
     n_top = max(1.15 * n[-1], n[-1] + 2, 6)
     right = max(1.1 * t[-1] / test.mttf, float(test.accept_line(n_top / 2)))

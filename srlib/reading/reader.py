@@ -42,12 +42,68 @@ def read(
     name: str | None = None,
     system: str | None = None,
 ) -> FailureData:
-    """Failure data from a text file, an .xlsx workbook, JSON or a DataFrame.
+    """Read failure data from a text file, an .xlsx workbook, JSON or a DataFrame.
 
     It loads a table, proposes a mapping and converts. Each keyword replaces a part of the mapping,
-    and the result's `reading` says what the rest was. A file that is ambiguous or inconsistent
-    raises a DataError that names the place, and whose `remedies` are keywords that settle it.
+    and the result's `reading` says what the rest was. The manual's page "File formats" explains
+    the keywords at length.
 
+    Parameters
+    ----------
+    path : str, path-like, open file or DataFrame
+        The source.
+    kind : {"intervals", "times", "counts"}, optional
+        Whether bare numbers are inter-failure times, failure times or counts.
+    sheet : str or int, optional
+        The workbook's sheet, by name or by position from 0.
+    dayfirst : bool, optional
+        Whether 03/04/2024 is in April.
+    columns : dict, optional
+        Each role's column or columns, by heading or by position from 0: `{"count": "Found"}`.
+    infer : bool, default True
+        Whether to propose roles for the columns that you do not name.
+    header : int, optional
+        The line of the headings, counting from 1, or 0 for none.
+    skip : iterable of int, default ()
+        Lines to leave out, counting from 1.
+    transpose : bool, optional
+        Whether the series runs along the rows.
+    sep : str, optional
+        The separator: one character, `" "` for any white space, or `""` for one column.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The text's encoding.
+    unit : str, optional
+        The unit of time. Dates are converted to it, and bare numbers are not.
+    period : {"day", "week", "month"}, optional
+        The periods in which dated bugs are counted.
+    timezone : str or tzinfo, optional
+        The zone in which days begin and end, such as "Europe/Berlin".
+    keep : dict, optional
+        The rows that count, by column and value: `{"Priority": ["High", "Blocker"]}`.
+    partial : bool, default False
+        Whether to accept an export that says it has more pages.
+    complete : bool, default False
+        Says that an export holds every bug, despite a doubt.
+    start, end : float, str or date, optional
+        When testing began and ended.
+    name, system : str, optional
+        Labels for the record and the system under test. The name is by default the file's.
+
+    Returns
+    -------
+    FailureData
+        The record. Notes in its `reading` that begin "Check" are also given as warnings.
+
+    Raises
+    ------
+    DataError
+        If the file is ambiguous or inconsistent. The error names the place, and its `remedies` are
+        keywords that settle it.
+
+    Examples
+    --------
     >>> import io
     >>> sr.read(io.StringIO("Week,Failures\\n1,9\\n2,4\\n3,2")).counts
     array([9., 4., 2.])

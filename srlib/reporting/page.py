@@ -41,11 +41,33 @@ def report(
     target_mtbf: Span | None = None,
     **options: Any,
 ) -> Path:
-    """Write `assess(data, target_mtbf, **options)` to an .html file.
+    """Write `assess(data, target_mtbf, **options)` as one HTML page.
 
-    `data` may also be anything that `read` takes. An earlier report is replaced only once the
-    new one is complete.
+    Parameters
+    ----------
+    data : FailureData, str, path-like, open file or DataFrame
+        The record, or anything that `read` takes.
+    path : str or path-like
+        The file to write. An earlier report is replaced only once the new one is complete.
+    target_mtbf : float, str, timedelta or date, optional
+        The MTBF needed to ship, as in `assess`.
+    **options
+        The other keywords of `assess`.
 
+    Returns
+    -------
+    pathlib.Path
+        The file written.
+
+    Raises
+    ------
+    ValueError
+        If `path` does not end in .html or .htm.
+    FileNotFoundError
+        If its folder does not exist.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     print(sr.report(sr.load("wireless_1"), f"{folder}/report.html", 2).name)

@@ -20,11 +20,38 @@ C, ALPHA, M = 0.5, 0.3, 5  # our settings for WLSE and TOUP
 def criteria(
     fit: Fit, test: FailureData | None = None, *, c: float = C, alpha: float = ALPHA, m: int = M
 ) -> pd.Series:
-    """The eight criteria of fit and TOUP; with `test`, also the two of prediction, EP and MEOP.
+    """Compute Park and Baik's criteria for a fitted growth model.
 
-    The paper gives no values for WLSE's `c` or for TOUP's `alpha` and `m`. A criterion that
-    divides by zero is infinitely bad.
+    A residual here is fitted minus observed. A criterion that divides by zero is infinitely bad.
+    The paper gives no values for `c`, `alpha` or `m`, so the defaults are ours.
 
+    Parameters
+    ----------
+    fit : Fit
+        A fitted growth model. For other forecasts, use `scores`.
+    test : FailureData, optional
+        The test set of a split, for the two criteria of prediction.
+    c : float, default 0.5
+        From 0 to 1. WLSE weights residuals equally at 1, and favours later ones as `c` falls.
+    alpha : float, default 0.3
+        TOUP's smoothing constant, above 0 and at most 1.
+    m : int, default 5
+        TOUP smooths the latest `m + 1` changes in the residual.
+
+    Returns
+    -------
+    Series
+        The eight criteria of fit (`mse`, `mae`, `r_square`, `noise`, `bias`, `variation`, `prr`
+        and `wlse`), and `toup`, the tendency to over- or under-predict. With `test`, also `ep` and
+        `meop`, as in `scores`.
+
+    Raises
+    ------
+    FitError
+        If the fit failed.
+
+    Examples
+    --------
     >>> round(float(sr.criteria(sr.fit("duane", sr.load("sys1"), "ls"))["r_square"]), 2)
     0.99
     """
@@ -95,8 +122,33 @@ def score_predictions(predicted: Array, test: FailureData) -> dict[str, float]:
 
 
 def scores(forecast: Forecast, test: FailureData) -> pd.Series:
-    """How a forecast did on the later part of a split: error, within_5, meop, ep and ae.
+    """Score a forecast of the cumulative failures on a test set.
 
+    Parameters
+    ----------
+    forecast : object
+        Anything with a method `predict(t)`, such as a `Fit`.
+    test : FailureData
+        The later part of a split.
+
+    Returns
+    -------
+    Series of shape (5,)
+        `error` is the normalised mean absolute error (MAE), in % of the final count. `within_5` is
+        the percentage of observations that are predicted to within 5%. `meop` is the MAE in
+        failures, with the forecast origin included. `ep` is the absolute error at the record's
+        end, and alone counts a right-censored last interval. `ae` is the mean absolute percentage
+        error.
+
+    Raises
+    ------
+    FitError
+        If `predict` does not give a finite number for each time.
+    DataError
+        If the record has no failures.
+
+    Examples
+    --------
     >>> train, test = sr.load("sys1").split(n=114)
     >>> float(sr.scores(sr.Flat().fit(train), test)["ep"])
     22.0
