@@ -20,16 +20,25 @@ from srlib.growth.fitting import fit
 from srlib.growth.models import models
 from srlib.growth.power_law import crow_bounds, mil_hdbk_189
 from srlib.methods.base import cached_fit, cached_fits
-from srlib.methods.baselines import Damped, Flat, GrowthCurve, RecentRate
-from srlib.methods.gep.chromosome import Chromosome
-from srlib.methods.gep.forecaster import BSGEP, GEP
-from srlib.methods.mixture.forecaster import HMSRM
-from srlib.methods.neural.forecaster import PNNE, PSNN
+from srlib.methods.best_mse import BestMSE
+from srlib.methods.bs_gep import BSGEP
+from srlib.methods.chromosome import Chromosome
+from srlib.methods.damped import Damped
+from srlib.methods.distance import Distance
+from srlib.methods.dwcm import DWCM
+from srlib.methods.flat import Flat
+from srlib.methods.gep import GEP
+from srlib.methods.growth_curve import GrowthCurve
+from srlib.methods.hmsrm import HMSRM
+from srlib.methods.pnne import PNNE
+from srlib.methods.psnn import PSNN
+from srlib.methods.rank_sum import RankSum
+from srlib.methods.recent_rate import RecentRate
 from srlib.methods.recommended import Recommended
 from srlib.methods.registry import forecaster
-from srlib.methods.selection.combination import TreeCombination
-from srlib.methods.selection.rivals import DWCM, SVR, BestMSE, Distance, RankSum
-from srlib.methods.wavelet.forecaster import Wavelet
+from srlib.methods.svr import SVR
+from srlib.methods.tree_combination import TreeCombination
+from srlib.methods.wavelet import Wavelet
 from srlib.reading.reader import read
 from srlib.reporting.page import report
 from srlib.scoring.criteria import criteria, scores

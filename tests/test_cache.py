@@ -70,7 +70,7 @@ def test_the_key_covers_the_code(tmp_path):
     def run():
         return float(subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path))
 
-    before, source = run(), tmp_path / "srlib" / "methods" / "baselines.py"
+    before, source = run(), tmp_path / "srlib" / "methods" / "recent_rate.py"
     for unused in ("plots/look.py", "reading/roles.py"):
         with (tmp_path / "srlib" / unused).open("a") as file:
             file.write("# An edit that no forecast depends on.\n")
@@ -85,12 +85,12 @@ def test_code_that_is_edited_and_reloaded_gets_no_stale_result(tmp_path):
     shutil.copytree(DATA, tmp_path / "data")
     script = """
 import importlib, pathlib, srlib as sr
-from srlib.methods import baselines
-def run(): print(sr.backtest(baselines.Damped(), "j1", 0.5, 1).error[0])
+from srlib.methods import recent_rate
+def run(): print(sr.backtest(recent_rate.RecentRate(), "j1", 0.5, 1).error[0])
 run()
-source = pathlib.Path(baselines.__file__)
+source = pathlib.Path(recent_rate.__file__)
 source.write_text(source.read_text().replace("self.rate * ahead", "2 * self.rate * ahead"))
-importlib.reload(baselines)
+importlib.reload(recent_rate)
 run()
 """
     before, after = subprocess.check_output(

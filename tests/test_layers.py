@@ -33,3 +33,12 @@ def test_no_modules_import_each_other_in_a_circle():
     assert imports["growth.models"] and set(imports) <= set(
         TopologicalSorter(imports).static_order()
     )
+
+
+def test_a_papers_module_has_no_cache_option_checks_or_display():
+    allowed = "checks import Array|rounding|papers|growth( import search|.model|.objectives)"
+    for path in PACKAGE.glob("papers/*.py"):
+        text = path.read_text("utf-8")
+        for line in re.findall(r"^from srlib\W(.*)", text, re.M):
+            assert re.match(allowed, line), path
+        assert not re.search(r"\braise |cache|pandas|__repr__", text.partition("\nfrom ")[2]), path

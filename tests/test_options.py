@@ -26,6 +26,8 @@ CALLS = {
     "dayfirst": lambda **flag: sr.read(io.StringIO("Failures\n3\n2\n1"), **flag),
     "tested_throughout": lambda **flag: sr.assess(sr.load("j1"), **flag),
     "complete": lambda **flag: sr.read(io.StringIO("Failures\n3\n2\n1"), **flag),
+    "infer": lambda **flag: sr.read(io.StringIO("Failures\n3\n2\n1"), **flag),
+    "transpose": lambda **flag: sr.read(io.StringIO("Failures\n3\n2\n1"), **flag),
     "partial": lambda **flag: sr.read(io.StringIO("Failures\n3\n2\n1"), **flag),
 }
 

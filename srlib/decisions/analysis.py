@@ -26,7 +26,7 @@ from srlib.decisions.spans import Answer, figure, in_words, on_date
 from srlib.evaluation.backtest import backtest, summary
 from srlib.growth.fitting import fit
 from srlib.growth.model import Fit
-from srlib.methods.baselines import GrowthCurve
+from srlib.methods.growth_curve import GrowthCurve
 from srlib.methods.recommended import Recommended, RecommendedForecast
 
 # Concave, S-shaped and unbounded curves, none with more than three parameters.

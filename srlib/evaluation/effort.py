@@ -12,7 +12,7 @@ from srlib.data.failure_data import FailureData
 from srlib.evaluation.backtest import backtest, summary
 from srlib.growth.covariates import HAZARDS, efforts, fit_covariates
 from srlib.growth.models import our_name
-from srlib.methods.baselines import RateForecast
+from srlib.methods.recent_rate import RateForecast
 from srlib.scoring.protocol import CUTS
 
 MAX_COVARIATES = 6  # which have 64 subsets

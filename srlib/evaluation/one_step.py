@@ -13,7 +13,7 @@ from srlib.growth.fitting import fit
 from srlib.growth.stepwise import STEPWISE, rates
 from srlib.methods.base import Forecaster, cached_fit, other_projects
 from srlib.methods.registry import built
-from srlib.methods.wavelet.forecaster import Wavelet
+from srlib.methods.wavelet import Wavelet
 from srlib.scoring.protocol import checked_predict
 
 

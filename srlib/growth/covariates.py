@@ -248,7 +248,7 @@ class CovariateFit(Fit):
                 warnings.warn(message, stacklevel=3)
 
     def allocate(
-        self, budget: float, evaluate_loss: Mapping[str, float] | None = None, within: bool = False
+        self, budget: float, costs: Mapping[str, float] | None = None, within: bool = False
     ) -> pd.Series:
         """Split one period's budget among the covariates, so as to find the most failures.
 
@@ -259,7 +259,7 @@ class CovariateFit(Fit):
         ----------
         budget : float
             The positive amount to spend, all of which is used.
-        evaluate_loss : dict of str to float, optional
+        costs : dict of str to float, optional
             The cost of a unit of each covariate. By default 1.
         within : bool, default False
             Whether to hold each covariate to the range that the record has seen.
@@ -281,11 +281,11 @@ class CovariateFit(Fit):
             raise ValueError("This fit uses no covariate, so there is nothing to split.")
         require_positive("budget", budget)
         require_flag("within", within)
-        evaluate_loss = {} if evaluate_loss is None else dict(evaluate_loss)
-        for name, loss in evaluate_loss.items():
+        costs = {} if costs is None else dict(costs)
+        for name, cost in costs.items():
             require_choice("covariate", name, self.using)
-            require_positive(f"The cost of {name}", loss)
-        prices = np.array([evaluate_loss.get(name, 1.0) for name in self.using])
+            require_positive(f"The cost of {name}", cost)
+        prices = np.array([costs.get(name, 1.0) for name in self.using])
         betas = np.array([self.params[f"beta_{name}"] for name in self.using])
         seen = [(x.min(), x.max()) for x in self._found.x.T]
         best = linprog(-betas, A_eq=[prices], b_eq=[budget], bounds=seen if within else (0, None))

@@ -1,1 +1,1 @@
-"""Forecasters: the baselines, the growth curves and the papers' methods."""
+"""A file for each forecaster. It checks, scales, calls an algorithm and wraps the result."""

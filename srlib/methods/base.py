@@ -38,6 +38,19 @@ def fit_any(method: Any, train: FailureData, horizon: float | None) -> Forecast:
 def cached_fit(method: Forecaster, train: FailureData, horizon: float | None = None) -> Forecast:
     """`method.fit(train, horizon)`, kept on disk if the method is one of srlib's own.
 
+    Parameters
+    ----------
+    method : forecaster
+    train : FailureData
+    horizon : float, optional
+        The planned end of testing.
+
+    Returns
+    -------
+    forecast
+
+    Examples
+    --------
     >>> float(sr.cached_fit(sr.Flat(), sr.load("sys1")).predict(1e5))
     136.0
     """
@@ -65,8 +78,22 @@ def repeat_warnings(forecast: Fitted, *notes: Warning) -> Fitted:
 
 
 def cached_fits(jobs: Mapping[Label, tuple[Any, ...]], n_jobs: int = -1) -> dict[Label, Forecast]:
-    """`cached_fit` on all cores. Each job is a method, a record and perhaps a horizon.
+    """`cached_fit` for many jobs, side by side.
 
+    Parameters
+    ----------
+    jobs : dict
+        Under any labels, ``(method, train)`` or ``(method, train, horizon)``.
+    n_jobs : int, default -1
+        How many processes to use. The default is one for each core.
+
+    Returns
+    -------
+    dict
+        The forecasts, under the same labels.
+
+    Examples
+    --------
     >>> fits = sr.cached_fits({name: (sr.Flat(), sr.load(name)) for name in ["j1", "j2"]}, 1)
     >>> float(fits["j2"].predict(500))
     224.0

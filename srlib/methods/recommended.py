@@ -235,7 +235,17 @@ class RecommendedForecast:
         return t
 
     def predict(self, t: ArrayLike) -> Array:
-        """The central forecast of the cumulative count. Up to the cut, the observed count."""
+        """The median cumulative count. Up to the forecast origin, the observed count.
+
+        Parameters
+        ----------
+        t : array_like of any shape
+            Times since the start of testing.
+
+        Returns
+        -------
+        ndarray of the same shape
+        """
         return self.data.count_at(t) + self._expected(t, 0.5)
 
     def _parts(self, t: ArrayLike, q: float, since: ArrayLike | None) -> tuple[Array, Array]:
@@ -250,7 +260,20 @@ class RecommendedForecast:
         return np.zeros(()), np.maximum(self._expected(end, q) - self._expected(start, q), 0)
 
     def quantile(self, t: ArrayLike, q: float, since: ArrayLike | None = None) -> Array:
-        """Of the cumulative count at `t` or, given `since`, of the failures between the two."""
+        """A quantile of the count that will be observed.
+
+        Parameters
+        ----------
+        t : array_like of any shape
+        q : float
+            The quantile level, between 0 and 1.
+        since : float or array_like of the same shape, optional
+            A time from the forecast origin on. The count is then of the failures between the two.
+
+        Returns
+        -------
+        ndarray of the same shape
+        """
         from scipy.stats import poisson  # slow to import
 
         known, mean = self._parts(t, q, since)
@@ -260,20 +283,45 @@ class RecommendedForecast:
     def interval(
         self, t: ArrayLike, level: float = 0.8, since: ArrayLike | None = None
     ) -> tuple[Array, Array]:
-        """Two quantiles, widened if need be to hold the central forecast, which is not whole."""
+        """A prediction interval: two quantiles, widened if need be to hold the central forecast.
+
+        Parameters
+        ----------
+        t : array_like of any shape
+        level : float, default 0.8
+            Its nominal coverage.
+        since : float or array_like of the same shape, optional
+            As in `quantile`.
+
+        Returns
+        -------
+        low, high : ndarray of the same shape
+        """
         low, high = (self.quantile(t, q, since) for q in tails(level))
         centre = np.add(*self._parts(t, 0.5, since))
         return np.minimum(low, centre), np.maximum(high, centre)
 
     def intensity(self, t: ArrayLike) -> Array:
-        """The central forecast of the failure rate, from the cut on."""
+        """The median failure intensity, from the forecast origin on.
+
+        Parameters
+        ----------
+        t : array_like of any shape
+            Times since the start of testing.
+
+        Returns
+        -------
+        ndarray of the same shape
+        """
         return self.intensity_quantile(t, 0.5)
 
     def intensity_quantile(self, t: ArrayLike, q: float) -> Array:
+        """As `intensity`, at the quantile level `q`."""
         (pace, fade), now = self._params(q), self.data.end
         return pace * self.data.failures / now * np.maximum(self._future("t", t) / now, 1) ** -fade
 
     def intensity_interval(self, t: ArrayLike, level: float = 0.8) -> tuple[Array, Array]:
+        """The two values of `intensity_quantile` that enclose a probability of `level`."""
         low, high = (self.intensity_quantile(t, q) for q in tails(level))
         return low, high
 
@@ -289,9 +337,15 @@ class RecommendedForecast:
 class Recommended(Checked):
     """The recent failure rate, fading, with prediction intervals.
 
-    `history` holds finished projects to learn its constants from. With None it uses those that
-    come with srlib, which were learned from published series and from today's bug trackers.
+    Parameters
+    ----------
+    history : sequence of FailureData, optional
+        At least 3 finished projects, from which alone it then learns its constants. That rarely
+        pays with fewer than some dozens. By default it uses the constants that come with srlib,
+        which were learned from published series and from today's bug trackers.
 
+    Examples
+    --------
     >>> low, high = sr.Recommended().fit(sr.load("tandem_r1")).interval(25)
     >>> bool(100 <= low < high)
     True
@@ -301,6 +355,23 @@ class Recommended(Checked):
     history: History = None
 
     def fit(self, train: FailureData, horizon: float | None = None) -> RecommendedForecast:
+        """Measure the recent rate and the dispersion.
+
+        Parameters
+        ----------
+        train : FailureData
+        horizon : float, optional
+            Not used.
+
+        Returns
+        -------
+        RecommendedForecast
+
+        Raises
+        ------
+        FitError
+            If there are no failures, or too few projects in the history.
+        """
         check_training_data(train)
         if train.failures == 0:
             raise FitError("There are no failures, so there is no rate to carry forward.")
@@ -316,9 +387,9 @@ class Recommended(Checked):
             )
         if (features := extract_features(train)).recent_pace > FASTEST:
             warnings.warn(
-                f"Failures have lately come {features.recent_pace:.1f} times as fast as on average, "
-                f"and the forecast carries on at most {FASTEST} times. If testing really began "
-                "late, count time from then.",
+                f"Failures have lately come {features.recent_pace:.1f} times as fast as on "
+                f"average, and the forecast carries on at most {FASTEST} times. If testing "
+                "really began late, count time from then.",
                 stacklevel=2,
             )
         return RecommendedForecast(train, features, constants)

@@ -8,14 +8,23 @@ from typing import Any
 from srlib.checks import require_choice, require_flag
 from srlib.growth.models import MODELS, our_name
 from srlib.methods.base import Forecaster, bundled
-from srlib.methods.baselines import Damped, Flat, GrowthCurve, RecentRate
-from srlib.methods.gep.forecaster import BSGEP, GEP
-from srlib.methods.mixture.forecaster import HMSRM
-from srlib.methods.neural.forecaster import PNNE, PSNN
+from srlib.methods.best_mse import BestMSE
+from srlib.methods.bs_gep import BSGEP
+from srlib.methods.damped import Damped
+from srlib.methods.distance import Distance
+from srlib.methods.dwcm import DWCM
+from srlib.methods.flat import Flat
+from srlib.methods.gep import GEP
+from srlib.methods.growth_curve import GrowthCurve
+from srlib.methods.hmsrm import HMSRM
+from srlib.methods.pnne import PNNE
+from srlib.methods.psnn import PSNN
+from srlib.methods.rank_sum import RankSum
+from srlib.methods.recent_rate import RecentRate
 from srlib.methods.recommended import Recommended
-from srlib.methods.selection.combination import TreeCombination
-from srlib.methods.selection.rivals import DWCM, SVR, BestMSE, Distance, RankSum
-from srlib.methods.wavelet.forecaster import Wavelet
+from srlib.methods.svr import SVR
+from srlib.methods.tree_combination import TreeCombination
+from srlib.methods.wavelet import Wavelet
 
 _RULES = Flat, RecentRate, Damped
 _PAPERS = HMSRM, PSNN, PNNE, Wavelet, GEP, BSGEP
@@ -47,10 +56,24 @@ def _published(name: str) -> dict[str, Any]:
 
 
 def forecaster(name: str, *, published: bool = False, **options: Any) -> Forecaster:
-    """A forecaster by name. All accept `seed`; those that draw no random numbers ignore it.
+    """A forecaster by name.
 
-    A paper's method is our variant of it, unless `published` asks for the printed settings.
+    Parameters
+    ----------
+    name : str
+        Such as "recommended", "damped", "pnne" or a growth model's.
+    published : bool, default False
+        A paper's method is our variant of it, unless this asks for the printed settings.
+    **options
+        Those of its class. All accept `seed`, which one that draws no random numbers ignores.
 
+    Returns
+    -------
+    object
+        Its ``fit(train, horizon=None)`` gives a forecast, with ``predict(t)``.
+
+    Examples
+    --------
     >>> sr.forecaster("damped", damping=1)
     Damped(window=0.25, damping=1)
     >>> sr.forecaster("hmsrm", published=True).variance

@@ -14,7 +14,7 @@ from srlib.checks import Array, require_choice
 from srlib.data.failure_data import FailureData
 from srlib.evaluation.backtest import summary
 from srlib.evaluation.one_step import Prequential
-from srlib.methods.mixture.forecaster import MixtureForecast
+from srlib.methods.hmsrm import MixtureForecast
 from srlib.plots.look import GREY, against_time, own_axes, plain, style, title
 from srlib.scoring.protocol import Forecast
 from srlib.tree import Node

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import srlib as sr
-from srlib.methods.neural import forecaster as nets
+from srlib.papers import zheng_2009 as nets
+from srlib.papers.foresee_hagan_1997 import nguyen_widrow_init, trainbr
 
 PAPERS = ["hmsrm", "psnn", "pnne", "wavelet", "gep", "bs_gep", "tree_combination"]
 
@@ -56,7 +57,7 @@ def test_without_a_scale_the_ceiling_comes_from_the_past_alone():
 def test_trainbr_against_foresee_and_hagans_loop_written_plainly():
     rng, x = np.random.default_rng(0), np.linspace(0, 1, 30)
     y = 1 - np.exp(-3 * x) + rng.normal(0, 0.02, 30)
-    start = nets.spread(rng.uniform(-1, 1, (1, 10)), 0, 1, evenly=True)
+    start = nguyen_widrow_init(rng.uniform(-1, 1, (1, 10)), np.linspace(0, 1, 3), 1)
 
     def errors(w):
         return nets.forward(w[None], x, False)[0][0] - y
@@ -76,12 +77,12 @@ def test_trainbr_against_foresee_and_hagans_loop_written_plainly():
             continue
         w, mu, kept = trial, mu / 10, kept + 1
         gamma = 10 - alpha * np.trace(np.linalg.inv(beta * curvature(w)[0] + alpha * np.eye(10)))
-    done = nets.trained(start, x, y, squash=False, steps=12, decay=None, trainbr=True)
+    done = trainbr(start, x, y, sigmoid_output=False, max_iter=12)
     assert done.weights[0] == pytest.approx(w, abs=1e-4)
 
 
 def test_trainbrs_nodes_stand_at_equal_steps():
-    weights = nets.spread(np.random.default_rng(0).uniform(-1, 1, (3, 16)), 0, 1, evenly=True)
+    weights = sr.forecaster("pnne", published=True, steps=0).fit(sr.load("j1")).weights
     assert np.allclose(abs(weights[:, :5]), 28)
     assert np.allclose(-weights[:, 5:10] / weights[:, :5], [0, 0.25, 0.5, 0.75, 1])
 

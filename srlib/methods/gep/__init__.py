@@ -1,1 +1,0 @@
-"""Gene expression programming (Ferreira 2001), with the blocks of Zhang and Xiao (2012)."""

@@ -1,1 +1,0 @@
-"""The hierarchical mixture of growth curves (Li, Yin, Guo and Lyu 2007)."""

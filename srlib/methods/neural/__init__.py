@@ -1,1 +1,0 @@
-"""Neural networks, alone and in ensembles (Zheng 2009)."""

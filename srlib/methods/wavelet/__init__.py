@@ -1,1 +1,0 @@
-"""The wavelet network, trained by evolution (Mei)."""
