@@ -8,7 +8,7 @@ BIN := .venv/bin
 WHICH := import sys, zlib; print(zlib.crc32(repr((sys.version, sys.base_prefix)).encode()))
 READY := .venv/.installed-$(shell $(PYTHON) -c '$(WHICH)')
 # Side by side, but a file at a time, since the cells of a notebook must share a kernel.
-PYTEST := $(BIN)/python -m pytest -n auto --dist loadfile --nbval-lax --nbval-current-env
+PYTEST := $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder --nbval-lax --nbval-current-env
 # A folder that holds Pyodide, to be copied into the site.
 export PYODIDE
 

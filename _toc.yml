@@ -30,6 +30,7 @@ parts:
       - file: book/reference/verdict
       - file: book/reference/api
       - file: book/reference/docstrings
+      - file: book/reference/papers
       - file: book/reference/fitting
       - file: book/reference/performance
       - file: book/reference/building

@@ -15,11 +15,12 @@ EXTRA_SERIES = os.environ.get("SRLIB_DATA")
 
 
 def pytest_collection_modifyitems(items):
-    """Make a notebook's check cells count.
+    """Start with the browser's files, which are the longest, and make a notebook's checks count.
 
-    They have the tag "raises-exception", so that Run All goes on past one for a reader who has
+    Check cells have the tag "raises-exception", so that Run All goes on past one for a reader who has
     changed a number. nbval would take that tag as leave to fail.
     """
+    items.sort(key=lambda item: item.path.parent.name != "site")
     for item in items:
         if hasattr(item, "cell") and markup.is_check(item.cell):
             item.options["check_exception"] = False

@@ -37,7 +37,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", launch_buttons)
     app.connect("builder-inited", running.run_all)
     app.connect("source-read", to_myst)
-    app.connect("autodoc-process-docstring", list_options)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", name_the_wheel)
     app.connect("html-page-context", rank_the_search)
@@ -131,21 +130,6 @@ def hand_out(app: Sphinx, error: Exception | None) -> None:
     for name in ("LICENSE", "CITATION.cff", "data/NOTICES"):
         shutil.copy(root / name, site / f"{Path(name).name}.txt")
     shutil.copy(root / "tools" / "mathjax-licence.txt", site / "_static" / "mathjax" / "LICENSE")
-
-
-def list_options(
-    app: Sphinx, what: str, name: str, thing: Any, options: Any, lines: list[str]
-) -> None:
-    """Docstrings give each option a line, as "name: meaning". Those become a list."""
-    listing = False
-    for i, line in enumerate(lines):
-        option = re.match(r"([a-z_]+(?:, [a-z_]+)*): ", line)
-        if not line:
-            listing = False
-        elif option and i > 0 and not lines[i - 1]:  # a list is a paragraph of its own
-            listing = True
-        if listing:
-            lines[i] = f"- `{option[1]}`: {line[option.end() :]}" if option else f"  {line.strip()}"
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:

@@ -13,6 +13,7 @@ from pybtex.database import parse_file
 from pybtex.style.formatting.plain import Style
 
 SITE_ONLY = re.compile(r"\[([^\]]+)\]\((?:\.\./)+analyse/index\.html\)")
+INCLUDE = re.compile(r"```\{literalinclude\} (\S+)\n")
 
 
 def without_solutions(cells: list[markup.Cell]) -> list[markup.Cell]:
@@ -26,8 +27,13 @@ def plain_bibliography() -> str:
     return "\n\n".join(f"### {entry.key}\n\n{entry.text.render_as('text')}" for entry in entries)
 
 
+def _copy_source(include: re.Match[str]) -> str:
+    return "```python\n" + (BOOK / "reference" / include[1]).read_text(encoding="utf-8")
+
+
 def plain_page(text: str) -> str:
     """A page of the manual, without what only the site's build can supply."""
+    text = INCLUDE.sub(_copy_source, text)
     return SITE_ONLY.sub(r"\1", text).replace("```{bibliography}\n```", plain_bibliography())
 
 

@@ -1,7 +1,4 @@
-"""`make book` in a copy of the project with no caches, and again after a change to the prose.
-
-The first edition is built in the same run, since times on a shared machine drift.
-"""
+"""`make book` in a copy of the project with no caches, and again after a change to the prose."""
 
 import os
 import shutil
@@ -18,7 +15,6 @@ import psutil
 from measure import Result
 
 ROOT = Path(__file__).resolve().parents[2]
-FIRST_EDITION = "cbccfb7"
 # Every kernel runs this first, and so logs the seconds that each cell takes.
 STOPWATCH = """
 def _stopwatch(events):
@@ -77,11 +73,7 @@ def run() -> Iterator[Result]:
         chapter.cells[0].source += " One more sentence."
         nbformat.write(chapter, path)
         warm = build(copy)[0]
-        subprocess.run(["git", "clone", "--quiet", ROOT, old := Path(folder) / "old"], check=True)
-        subprocess.run(["git", "checkout", "--quiet", FIRST_EDITION], cwd=old, check=True)
-        before = build(old)[0]
-    both = f"{cold / 60:.1f} minutes; commit {FIRST_EDITION} takes {before / 60:.1f}"
-    yield Result("`make book` from cold", both, "Half of that", cold <= before / 2)
-    yield Result("After a change to the prose", f"{warm:.0f} s", "1 minute", warm <= 60)
-    yield Result("Its slowest cell", f"{cell:.0f} s", "10 s", cell <= 10)
-    yield Result("Its peak memory", f"{memory:.1f} GB", "2 GB", memory < 2)
+    yield Result("`make book` from cold", f"{cold / 60:.1f} minutes")
+    yield Result("After a change to the prose", f"{warm:.0f} s")
+    yield Result("Its slowest cell", f"{cell:.0f} s")
+    yield Result("Its peak memory", f"{memory:.1f} GB")

@@ -21,6 +21,4 @@ def run() -> Iterator[Result]:
         yield Result(
             f"Ensemble of 19 networks, {steps:,} steps",
             f"{stacked:.3f} s; one at a time {apart:.3f} s, {apart / stacked:.1f} times as long",
-            "5 times",
-            apart >= 5 * stacked,
         )

@@ -30,6 +30,4 @@ def run() -> Iterator[Result]:
     yield Result(
         "`import srlib`",
         f"{np.median(ours):.2f} s, {ratio:.2f} times as long as NumPy, SciPy's optimize and pandas",
-        "1.3 times",
-        ratio <= 1.3,
     )

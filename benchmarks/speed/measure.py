@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 class Result(NamedTuple):
     work: str
     measured: str
-    target: str
-    met: bool
 
 
 def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:

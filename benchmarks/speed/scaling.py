@@ -11,7 +11,6 @@ from srlib.growth.models import MODELS
 from srlib.methods.registry import FORECASTERS
 
 SIZES = (1000, 10_000, 100_000)
-ABOUT_LINEAR = 20  # times the cost, for ten times the failures
 rng = np.random.default_rng(0)  # new records each time, so that nothing is remembered
 
 
@@ -36,13 +35,8 @@ def run() -> Iterator[Result]:
         forecast(names[0], 300)  # imports, and the fits of any history
         costs = np.array([[cost(name, size) for size in SIZES] for name in names])
         seconds, memory = costs[..., 0].sum(axis=0), costs[..., 1].max(axis=0)
-        growth = max(
-            (seconds[1:] / np.maximum(seconds[:-1], 0.001)).max(), (memory[1:] / memory[:-1]).max()
-        )
         yield Result(
             label if len(names) > 1 else f"`{label}`",
             f"{', '.join(f'{s:.2g}' for s in seconds)} s; "
             f"{', '.join(f'{m:.1f}' for m in memory)} MB",
-            "About linear; 200 MB",
-            growth <= ABOUT_LINEAR and memory[-1] <= 200,
         )

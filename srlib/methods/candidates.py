@@ -19,6 +19,7 @@ from srlib.papers import park_2015 as park
 from srlib.scoring.criteria import fit_criteria, score_predictions, scoring_times
 from srlib.scoring.protocol import MIN_FAILURES, MIN_OBSERVATIONS, checked_predict, reason_to_skip
 
+DECIMALS = 4  # several models often reduce to one curve, and no tree should tell those apart
 CACHE_SIZE = 1024  # records, in memory: enough for a hundred projects at every stage
 
 
@@ -70,21 +71,20 @@ def orient(table: pd.DataFrame) -> Array:
     return park.orient(table.to_numpy(float), list(table.columns))
 
 
-def rank(values: Array) -> Array:
-    """In each column, 0 for the smallest. Equal values share the mean of their ranks."""
+def rank(values: Array, tolerance: float = 1e-6) -> Array:
+    """In each column, 0 for the smallest. Values within a share `tolerance` share their ranks."""
     others = values[:, None]
-    level = np.isclose(others, values, rtol=1e-6, atol=0)  # as when two models reduce to one curve
+    level = np.isclose(others, values, rtol=tolerance, atol=0)  # as when two models are one curve
     return np.sum((others < values) & ~level, axis=0) + (level.sum(axis=0) - 1) / 2
 
 
 def normalise(table: pd.DataFrame, by: str = "range") -> pd.DataFrame:
     """The paper's eq. 11 on the criteria or, as our variant, on their ranks."""
-    losses = orient(table) if by == "range" else rank(orient(table))
+    losses = orient(table) if by == "range" else rank(orient(table), 10.0**-DECIMALS)
     return pd.DataFrame(park.normalise(losses), table.index, table.columns)
 
 
 NO_FORECAST = np.inf, np.inf, np.inf
-DECIMALS = 4  # several models often reduce to one curve, and no tree should tell those apart
 
 
 @dataclass(frozen=True)

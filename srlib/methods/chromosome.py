@@ -44,6 +44,8 @@ class Chromosome:
 
     Examples
     --------
+    >>> float(sr.Chromosome("* + x x 1 | exp x 2 2 2")(0))
+    1.0
     >>> sr.Chromosome("* + x x 1")
     (x + 1) * x
     """

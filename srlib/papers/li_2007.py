@@ -138,8 +138,9 @@ def e_step(log_shares: Array, squared_residuals: Array, variance: float) -> tupl
     loglik : float
         The log-likelihood of the observations, which EM raises.
     """
-    log_density = -squared_residuals / (2 * variance) - np.log(2 * np.pi * variance) / 2  # eq. 19
-    log_joint = log_shares + log_density  # the numerator of eq. 12
+    exponent = -squared_residuals / (2 * variance)  # eq. 19
+    log_k = -np.log(2 * np.pi * variance) / 2  # its constant
+    log_joint = log_shares + exponent + log_k  # the numerator of eq. 12
     log_total = np.logaddexp.reduce(log_joint, axis=0)  # its denominator
     return np.exp(log_joint - log_total), float(log_total.sum())
 

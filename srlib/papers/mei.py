@@ -32,8 +32,13 @@ def mother_wavelet(x: Array) -> Array:
     -------
     ndarray of the same shape
     """
-    exponent = np.maximum(-0.5 * x**2, -40)  # as good as zero, and underflow is slow
-    return -x * np.exp(exponent)
+    # Most of training is spent here, so one array is reused.
+    psi = x**2
+    psi *= -0.5
+    np.maximum(psi, -40, out=psi)  # as good as zero, and underflow is slow
+    np.exp(psi, out=psi)
+    psi *= -x
+    return psi
 
 
 def wavelet(x: Array, dilation: Array, translation: Array) -> Array:

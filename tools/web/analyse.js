@@ -42,7 +42,7 @@ function ask(worker, question) {
 async function start() {
   const site = await manifest();
   await download(site, site.packages, site.megabytes.analyse, say);
-  say("Starting the analysis, which takes about half a minute.");
+  say("Starting Python, which takes about half a minute.");
   const worker = new Worker(address("worker.js"));
   const packages = [...site.packages, ...site.wheels.map(address)];
   await ask(worker, { home: address(site.pyodide), packages });
