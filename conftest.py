@@ -15,7 +15,7 @@ EXTRA_SERIES = os.environ.get("SRLIB_DATA")
 
 
 def pytest_collection_modifyitems(items):
-    """Start with the browser's files, which are the longest, and make a notebook's checks count.
+    """Put the long tests in a browser first, and make the checks in a notebook count.
 
     Check cells have the tag "raises-exception", so that Run All goes on past one for a reader who has
     changed a number. nbval would take that tag as leave to fail.

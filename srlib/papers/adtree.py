@@ -3,6 +3,9 @@
 Prediction nodes, which hold scores, alternate with decision nodes. A prediction node may have
 several decision nodes under it, so an instance follows several paths. Its class is the sign of
 the sum of all the scores that it passes, as in Park and Baik's Table 1.
+
+Their example starts from a root score of 0.335. LogitBoost leaves the root at 0, as Weka's LADTree
+does, and the first rule's two scores take up the difference.
 """
 
 from typing import NamedTuple
@@ -88,7 +91,8 @@ def logit_boost(x: Array, positive: Mask, rounds: int) -> AlternatingTree:
     tree, sign = AlternatingTree(()), np.where(positive, 1, -1)
     for _ in range(rounds):
         # With p the probability of the positive class and y 1 or 0, the working response is
-        # z = (y - p) / (p (1 - p)), and its weight (y - p) / z.
+        # z = (y - p) / (p (1 - p)), and its weight (y - p) / z. In terms of the probability of a
+        # row's own class, |z| = 1 / p_own_class, which is capped.
         p_own_class = expit(2 * sign * predict_adtree(tree, x))
         size = 1 / np.maximum(p_own_class, 1 / MAX_RESPONSE)
         z = sign * size
@@ -100,6 +104,7 @@ def logit_boost(x: Array, positive: Mask, rounds: int) -> AlternatingTree:
         if (split := candidates[parent][1]) is None:
             break
         sides = [reached[parent] & side for side in apply_split(split, x)]
+        # A score is half the Newton step, since the sum of the scores is half the log-odds.
         yes, no = (float(np.average(z[rows], weights=weights[rows])) / 2 for rows in sides)
         tree = AlternatingTree((*tree.rules, Rule(parent, split, (yes, no))))
     return tree

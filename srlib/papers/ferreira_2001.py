@@ -172,7 +172,10 @@ RECOMBINATIONS = {
 def transpose_and_recombine(
     population: Array, transposition: float, recombination: float, rng: Generator
 ) -> None:
-    """Apply the six operators in turn. Neighbours mate, as selection left them in random order.
+    """Apply the six operators in turn. Neighbours mate, in the order in which they were selected.
+
+    Zhang and Xiao's Table 2 has one rate for transposition and one for recombination. We apply
+    each to all three of its kinds.
 
     Parameters
     ----------

@@ -77,7 +77,8 @@ def update_weight_decay(
     Returns
     -------
     n_effective : ndarray of shape (n_networks,)
-        Effective number of parameters: their gamma, which is not Zheng's.
+        Effective number of parameters: their gamma, which is not Zheng's. It is ``n_weights -
+        weight_decay * trace(inverse(hessian + weight_decay * I))``.
     weight_decay : ndarray of shape (n_networks,)
         New penalty, within `WEIGHT_DECAY_BOUNDS`.
     """
@@ -129,7 +130,7 @@ def trainbr(
     max_iter : int
         The most steps that a network keeps. It also stops if no step lowers its loss.
     fixed_decay : float, optional
-        A weight decay to hold, in place of the estimate.
+        A weight decay to hold, as in Zheng's eq. 6 before it is optimised. Neither paper does so.
 
     Returns
     -------
@@ -140,7 +141,7 @@ def trainbr(
     damping = np.full(n_networks, INITIAL_DAMPING)
     n_kept = np.zeros(n_networks)
 
-    # At first every weight counts as effective. If that leaves no observations, beta is 1.
+    # At first every weight counts as effective. With no more observations than weights, beta is 1.
     alpha = n_weights / (2 * networks.ssw)
     beta = np.ones(n_networks)
     if n_samples > n_weights:

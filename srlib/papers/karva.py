@@ -1,11 +1,16 @@
 """Ferreira's (2001) Karva notation: how a gene spells a formula, and what the formula is worth.
 
 A gene has a head, of functions and terminals, and a tail of terminals alone. Read from the left,
-its symbols fill a tree level by level. Any that are left over are not expressed.
+its symbols fill a tree level by level. Any that are left over are not expressed. So the gene
+``* + x x 1 7 2``, with a head of three, has the root ``*``, whose arguments are ``+`` and ``x``.
+Those of that ``+`` are the next two, ``x`` and ``1``. It spells (x + 1) * x, without the 7 or 2.
 
 Here a gene is a row of numbers. One that is 0 or more is a constant, and stands for itself, so it
 travels with its place when genes are cut and joined. A negative one is the code of `x` or of a
 function. A chromosome is a stack of genes, and a population a stack of chromosomes.
+
+Zhang and Xiao do not say what links the genes, or how often each symbol is drawn. Those choices
+are ours, as are real constants and the limit on a formula's intermediate values.
 """
 
 from collections.abc import Callable
@@ -121,6 +126,10 @@ def decode_karva(genes: Array) -> tuple[Indices, Indices]:
     return first, arity * expressed
 
 
+# The rest only evaluates the trees that `decode_karva` describes. A recursion over each would give
+# the same values, but it is far quicker to apply each function to a whole population at once.
+
+
 class Calls(NamedTuple):
     """The expressed functions of a population, in an order in which arguments come first.
 
@@ -150,7 +159,8 @@ def list_calls(population: Array) -> Calls:
     places = gene * length + place
     arguments = gene * length + first.take(calls)
 
-    # The calls that have one place in their genes and one function form a run.
+    # The calls that share a place in their genes and a function form a run. One number encodes
+    # both, so that sorting by it puts later places first.
     which_function = X - 1 - population.take(places)
     run = ((length - place) * len(functions) + which_function).astype(np.int16)
     order = run.argsort(kind="stable")
@@ -208,6 +218,7 @@ def evaluate(population: Array, x: Array, link: str, limit: float = np.inf) -> A
         by_gene = table.take(row_of[roots].reshape(population.shape[:2]).T, axis=0)
         formulas = LINKS[link].reduce(by_gene)
 
+    # A call that broke down at a sample spoils its whole chromosome there.
     call, sample = np.divmod(np.flatnonzero(~(abs(table[:n_calls]) < limit)), len(x))
     formulas[places[call] // population[0].size, sample] = np.nan
     return np.where(np.isfinite(formulas), formulas, np.nan)

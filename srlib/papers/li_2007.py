@@ -4,12 +4,14 @@ Growth curves are the experts (section 2; they are declared in `srlib.growth.mod
 shares each moment among groups of experts, and a gate in each group shares it among the group's
 members. EM trains both (section 3).
 
-The paper's `x` is the execution time and its `d` the number of failures, which is `y` here. Both
-are scaled to end at about 1. Experts are numbered through their groups, so that one index stands
-for the paper's pair (i, j).
+The paper's `x` is the execution time. Its `d`, the number of failures, is `y` here, and its own
+y_ij is `predict_expert`. Experts are numbered through their groups, so that one index stands for
+the paper's pair (i, j). Eq. 8 prints t where x is meant.
 
-The paper does not say how the M step's three problems are solved. Here each takes one step that
-improves it, which is generalised EM: the likelihood still cannot fall.
+Eqs. 14 and 15 lead to the M step's three problems, eqs. 16 to 18. The paper does not say how it
+solves those, and names gradient descent only for its single models. Here each takes one step that
+improves it, which is generalised EM: the likelihood still cannot fall. `srlib.methods.hmsrm` scales
+the data, groups the experts and chooses the start.
 """
 
 from collections.abc import Callable, Sequence
@@ -148,7 +150,8 @@ def e_step(log_shares: Array, squared_residuals: Array, variance: float) -> tupl
 def m_step_expert(expert: Expert, x: Array, y: Array, posterior: Array) -> Expert:
     """Lower an expert's squared residuals, weighted by its posterior (eqs. 16 and 20).
 
-    It takes one Levenberg-Marquardt step, and keeps that only if it helps.
+    The shape takes the best of a few trial Levenberg-Marquardt steps, within its limits, and `a`
+    then has a closed form. The step is kept only if it helps.
 
     Parameters
     ----------
@@ -168,7 +171,7 @@ def m_step_expert(expert: Expert, x: Array, y: Array, posterior: Array) -> Exper
     z, loss, damping = search.step(objective, expert.z[None], damping, expert.model.box)
     if loss[0] < objective.loss(predict_expert(expert, x) - y):
         return Expert(expert.model, objective.size(z).item(), z[0], damping.item())
-    return expert._replace(damping=min(100 * expert.damping, 1))
+    return expert._replace(damping=min(100 * expert.damping, 1))  # so the next step is shorter
 
 
 def gate_newton_step(v: Array, inputs: Array, targets: Array) -> Array:
@@ -195,9 +198,10 @@ def gate_newton_step(v: Array, inputs: Array, targets: Array) -> Array:
     reaching = targets.sum(axis=0)  # how much of each observation reaches this gate
     gradient = (targets[1:] - reaching * g) @ inputs.T
 
-    # For branches i and j at each observation, g_i (delta_ij - g_j).
+    # For branches i and j at each observation: g_i (delta_ij - g_j), times what reaches the gate.
+    # Summed over the observations, it gives minus the second derivatives of the objective.
     softmax_covariance = reaching * g * (np.eye(len(g))[..., None] - g[:, None])
-    hessian = np.einsum("ijt,at,bt->iajb", softmax_covariance, inputs, inputs)  # of the negative
+    hessian = np.einsum("ijt,at,bt->iajb", softmax_covariance, inputs, inputs)
     hessian = hessian.reshape(gradient.size, gradient.size)
     hessian += 1e-9 * np.eye(gradient.size)  # a gate that has shut is flat in some direction
 
@@ -253,7 +257,8 @@ def run_em(
     x, y : ndarray of shape (n_samples,)
     max_iter : int
     variance : float or callable
-        Of the noise. A callable gives it from the posterior and the squared residuals.
+        Of the noise. The paper's is fixed. A callable lets the caller estimate it instead, from
+        the posterior and the squared residuals.
 
     Returns
     -------

@@ -1,16 +1,20 @@
 """Mei, "Early software reliability prediction with wavelet networks models", section 2.
 
-A network of wavelets maps the last few totals of faults to the next (eqs. 3 to 6). Its parameters
-are evolved, by Gaussian mutation and a stochastic tournament (eqs. 7 to 11). An individual is one
-row of numbers: a network's dilations, translations and weights.
+A network of wavelets maps the last few totals of faults, its input x (eq. 1), to the next (eqs. 3
+to 6). Its parameters are evolved, by Gaussian mutation and a stochastic tournament (eqs. 7 to 11).
+An individual is one row of numbers: a network's dilations, translations and weights.
 
-The paper leaves three things open.
+Where the paper is unclear, we read it so:
 
 - Eq. 3 wants whole dilations and translations, but eq. 8 adds Gaussian noise to them. So they are
-  kept as real numbers, and the caller rounds them before it passes them to `forward`.
-- E in eq. 9 is only called the scaled unfitness. Here it is eq. 7 as a share of its value for a
-  network that always says zero, and at most 1.
-- No sizes or rates are given.
+  kept as real numbers and, to follow the paper, rounded before they are passed to `forward`.
+- E in eq. 9 is never defined. The text before eq. 8 speaks of a scaled unfitness. Here it is eq. 7
+  as a share of its value for a network that always says zero, and at most 1.
+- In eq. 11, u_i must be the individual's own unfitness and u_k its rival's, or the worse would
+  win. The text has it the other way round.
+
+It gives no sizes, rates, first population or scaling, and forecasts only one step ahead. Those
+choices are in `srlib.methods.wavelet`, which also builds the lags and unpacks each row.
 """
 
 from collections.abc import Callable
@@ -62,7 +66,7 @@ def forward(dilations: Array, translations: Array, weights: Array, x: Array) -> 
     Parameters
     ----------
     dilations, translations : ndarray of shape (n_individuals, n_nodes, 1)
-        A node treats all its inputs alike. A last axis of n_inputs would give each its own.
+        In the paper a node treats all its inputs alike. Our variant passes a last axis of n_inputs.
     weights : ndarray of shape (n_individuals, n_nodes, n_outputs)
     x : ndarray of shape (n_inputs, n_samples)
 
@@ -91,7 +95,7 @@ def unfitness(outputs: Array, y: Array) -> Array:
     """
     error = ((outputs - y) ** 2).sum(axis=(1, 2)) / 2  # eq. 7
     error_of_zero = (y**2).sum() / 2
-    return error / (error_of_zero or 1 / 2)
+    return error / (error_of_zero or 1 / 2)  # if every target is 0, any scale will do
 
 
 def mutate(parents: Array, u: Array, scale: float, offset: float, rng: Generator) -> Array:

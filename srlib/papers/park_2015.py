@@ -6,11 +6,16 @@ its criteria at that point, and how well it then predicted. One tree learns from
 predict well (`reptree`), and another which over-predict (`adtree`). On a new project, the best
 model of each group is chosen, and they are averaged.
 
-The criteria of section 3 (eqs. 1 to 10) and TOUP (eq. 12) serve the whole book, and are in
-`srlib.scoring.criteria`. The models of Table 3 are in `srlib.growth.models`. Fitting them to each
-project is the work of `srlib.methods.candidates`.
+Three files share the paper.
 
-The paper does not give the trees' settings, or say how models with equal scores are ordered.
+- `srlib.scoring.criteria` has the criteria (eqs. 1 to 10, and 12), which other methods use too.
+- `srlib.methods.candidates` builds the instances of section 4.1: it cuts each project, fits the
+  models of Table 3 by least squares, and applies `normalise`. So that projects can share their
+  fits, it rounds the cut to a tenth. It rounds the trees' inputs to four decimals.
+- This one has eq. 11 and sections 4.2 to 4.4. `srlib.methods.tree_combination` calls them in turn.
+
+The paper does not give the trees' settings or the earlier time for CP and CMEOP, or say how models
+with equal scores are ordered.
 """
 
 from collections.abc import Sequence
@@ -31,6 +36,8 @@ N_BEST = 3  # the candidates for a combination
 
 def orient(criteria: Array, names: Sequence[str]) -> Array:
     """Turn the criteria so that smaller is better, as eq. 11 takes for granted.
+
+    R-square is negated, and Bias loses its sign. The paper implies both, and states neither.
 
     Parameters
     ----------
@@ -115,7 +122,7 @@ def classify_models(
     Returns
     -------
     final_scores : ndarray of shape (n_models,)
-        As in Table 1. Above 0 means the over-prediction group.
+        Summed as in Table 1. Above 0 means the over-prediction group.
     tree : AlternatingTree
     """
     tree = logit_boost(instances, over_predicted, rounds)
@@ -130,7 +137,7 @@ def combine(scores: Array, over: Mask, n_best: int = N_BEST) -> tuple[int, Array
     Parameters
     ----------
     scores : ndarray of shape (n_models,)
-        From `score_models`, with the models in order from the highest.
+        From `score_models`. Of models with equal scores, the earlier leads.
     over : ndarray of bool, of shape (n_models,)
         Whether each is in the over-prediction group.
     n_best : int
@@ -140,10 +147,12 @@ def combine(scores: Array, over: Mask, n_best: int = N_BEST) -> tuple[int, Array
     case : int
         1 if both groups are among the best. 2 if they all over-predict, and 3 if none does.
     weights : ndarray of shape (n_models,)
-        They sum to 1. In cases 2 and 3, the first model has it all.
+        They sum to 1. In cases 2 and 3, the best model has it all.
     """
-    groups, leaders = np.unique(over[:n_best], return_index=True)
+    best = np.argsort(-scores, kind="stable")[:n_best]
+    groups, first_of_group = np.unique(over[best], return_index=True)
+    leaders = best[first_of_group]
     weights = np.zeros(len(scores))
     weights[leaders] = scores[leaders] if scores[leaders].any() else 1
-    case = 1 if len(groups) == 2 else 2 if over[0] else 3
+    case = 1 if len(groups) == 2 else 2 if groups[0] else 3
     return case, weights / weights.sum()

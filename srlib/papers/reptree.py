@@ -76,6 +76,7 @@ def best_split(x: Array, y: Array, weights: Array) -> tuple[float, Split | None]
     gains = np.where(possible, deviation_below**2 * total / both_weights, -1)
 
     is_best = gains >= gains.max() * (1 - TIE)
+    # Of equally good splits, take the first column, and then the lowest threshold.
     column, row = divmod(int(np.argmax(is_best.T)), len(gains))
     low, high = values[row : row + 2, column]
     threshold = max(low / 2 + high / 2, np.nextafter(low, high))  # above `low`, however close

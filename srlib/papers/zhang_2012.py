@@ -2,13 +2,20 @@
 programming".
 
 A formula is evolved that maps the number of a failure to its time. Classical GEP chooses parents
-on one roulette wheel, and mutates all at one rate (section 1). BS-GEP sorts the population into
+on one roulette wheel, and mutates all at one rate (Table 2). BS-GEP sorts the population into
 blocks, each with its own wheel and rate (section 2.1). The encoding is in `karva`, and the
-operators in `ferreira_2001`.
+operators in `ferreira_2001`. The MTBF and the reliability that follow from a formula (sections 3.1
+and 3.2) are in `srlib.methods.formula_forecast`. Eq. 1.3 is for problems in logic, and is not
+needed. Eq. 3.3 scores the paper's experiment, which the chapter repeats.
 
-The paper takes every fitness to be positive, but a poor formula's is negative, and one that breaks
-down has -inf here. `selection_weights` deals with those. Keeping the best individual is Ferreira's
-custom, of which the paper is silent.
+Where the paper is silent, we read it so:
+
+- It takes every fitness to be positive, but a poor formula's is negative. `selection_weights` deals
+  with that.
+- Each block fills its own places in the next generation, by linear scaling and a roulette wheel.
+  (Step 2 also allows a power, and a tournament.) Neighbours then mate, so recombination stays
+  within a block, and the blocks mix when the next generation is sorted.
+- The best individual is kept, which is Ferreira's custom.
 """
 
 from collections.abc import Callable, Iterator
@@ -26,7 +33,7 @@ FUNCTION_SET = ("+", "-", "*", "/", "^", "exp")
 MUTATION, TRANSPOSITION, RECOMBINATION = 0.044, 0.1, 0.3
 SELECTION_RANGE = 100.0
 BLOCK_SIZE = 20  # section 2.1, step 1
-MIN_WEIGHT = 0.1  # step 2 gives no line. Ours gives a block's worst this weight, and its best 1
+MIN_WEIGHT = 0.1  # for step 2, which has no coefficients: a block's worst gets this, its best 1
 
 Selection = tuple[Indices, Array]  # the parents, and the mutation rate of each
 
@@ -85,7 +92,7 @@ def r_square_fitness(values: Array, y: Array) -> Array:
 
 
 def selection_weights(fitness: Array) -> Array:
-    """The fitness, or 1 / (2 - f) below 1, so that even a wheel of failures has favourites.
+    """The fitness, or 1 / (2 - f) below 1, so that even among poor formulas the better lead.
 
     Parameters
     ----------
@@ -100,7 +107,7 @@ def selection_weights(fitness: Array) -> Array:
 
 
 def select_by_roulette(fitness: Array, base_rate: float, rng: Generator) -> Selection:
-    """Classical GEP: one wheel, and one mutation rate (section 1.2).
+    """Classical GEP: one wheel, and one mutation rate (Table 2).
 
     Parameters
     ----------
@@ -121,7 +128,7 @@ def block_mutation_rates(mean_fitness: Array, max_fitness: float, base_rate: flo
 
     The mean in the printed denominator has no subscript, and is read as the block's own. The
     best block then mutates at `base_rate`, and the others at up to e times that. This is what
-    step 3 asks for, though not the range that the text states.
+    step 3 asks for, though the text states a range from 0 to P_M / e.
 
     Parameters
     ----------
@@ -194,7 +201,8 @@ def run_generations(
     population : ndarray of shape (n_chromosomes, n_genes, gene_length)
         The first one.
     score : callable
-        From a population to its fitnesses.
+        From a population to its fitnesses. A formula that breaks down has NaN for its values, and
+        `score` must give it -inf.
     select : callable
         From those to the parents and their mutation rates.
     alphabet : Alphabet
@@ -217,6 +225,6 @@ def run_generations(
         population = population[parents]  # a copy
         mutate(population, rates, alphabet, rng)
         transpose_and_recombine(population, transposition, recombination, rng)
-        population[0] = elite
+        population[0] = elite  # in BS-GEP, that place is in the worst block
         fitness = score(population)
         yield population, fitness

@@ -9,7 +9,10 @@ A network with H hidden units is one row of 3H + 1 weights: H input weights, H b
 weights and the output's bias. The functions take a row for each of the K networks, and no row
 affects another. Residuals are outputs less targets.
 
-The paper does not give the initial weights, or say whether the output passes through a sigmoid.
+The paper settles on K = 19 networks of five hidden units, and the median rule (section 4.2). It
+does not give the initial weights, the schedule for mu or when to stop, or say whether the output
+passes through a sigmoid. `srlib.methods.psnn` scales the data, draws the weights, trains and
+combines.
 """
 
 from typing import NamedTuple
@@ -18,7 +21,7 @@ import numpy as np
 
 from srlib.checks import Array, Mask
 
-# The customary schedule for mu in eq. 5: where it starts, and where the search for a step ends.
+# The damping's customary start and floor, and the value at which the search for a step ends.
 INITIAL_DAMPING, MIN_DAMPING, MAX_DAMPING = 0.005, 1e-12, 1e10
 
 
@@ -53,7 +56,7 @@ def combine_by_median(outputs: Array) -> Array:
 def combine_by_weighted_mean(outputs: Array, training_ae: Array) -> Array:
     """The weighted mean rule (eq. 2).
 
-    The equation prints 1/K as well as weights that sum to 1. Only one can be meant.
+    The equation prints 1/K as well as weights that sum to 1. Only one can be meant: we drop 1/K.
 
     Parameters
     ----------
@@ -123,7 +126,7 @@ def forward(weights: Array, x: Array, sigmoid_output: bool) -> tuple[Array, Arra
 def jacobian(
     weights: Array, x: Array, outputs: Array, hidden: Array, sigmoid_output: bool
 ) -> Array:
-    """The derivatives of the outputs in the weights, by the chain rule: J' in eq. 5.
+    """The derivatives of the outputs in the weights, by the chain rule: J.T in eq. 5.
 
     Parameters
     ----------
@@ -138,7 +141,7 @@ def jacobian(
     ndarray of shape (n_networks, n_weights, n_samples)
     """
     output_weights = split_weights(weights)[2]
-    by_bias = output_weights[..., None] * hidden * (1 - hidden)  # since f' = f (1 - f)
+    by_bias = output_weights[..., None] * hidden * (1 - hidden)  # f's derivative is f (1 - f)
     by_output_bias = np.ones_like(outputs)[:, None]
     derivatives = np.concatenate([by_bias * x, by_bias, hidden, by_output_bias], axis=1)
     if sigmoid_output:
@@ -150,8 +153,8 @@ class Networks(NamedTuple):
     """Weights, with all that eqs. 5 and 6 need to know at them."""
 
     weights: Array  # (n_networks, n_weights)
-    hessian: Array  # (n_networks, n_weights, n_weights): J'J
-    gradient: Array  # (n_networks, n_weights): J'e
+    hessian: Array  # (n_networks, n_weights, n_weights): J.T @ J
+    gradient: Array  # (n_networks, n_weights): J.T @ e
     sse: Array  # (n_networks,): the sum of squared residuals
     ssw: Array  # (n_networks,): the sum of squared weights
 
@@ -190,7 +193,7 @@ def propose_weights(networks: Networks, weight_decay: Array, damping: Array) -> 
     weight_decay : ndarray of shape (n_networks,)
         With 0, this is eq. 5 as printed.
     damping : ndarray of shape (n_networks,)
-        mu.
+        mu in eq. 5.
 
     Returns
     -------

@@ -72,8 +72,10 @@ def fit_criteria(fit: Fit, c: float = C, alpha: float = ALPHA, m: int = M) -> di
     t, observed = fit.data.times, fit.data.cumulative
     predicted, rate = fit.predict(t), fit.intensity(t)
     errors, k, p = predicted - observed, len(t), len(fit.params)
-    weights = c + 2 * (1 - c) / (k + 1) * np.arange(1, k + 1)  # they sum to k
-    # Where the rate is infinite, or has underflowed to zero, its changes cannot be computed.
+    e = 2 * (1 - c) / (k + 1)  # so that the weights of eq. 8 sum to k
+    weights = c + e * np.arange(1, k + 1)
+    # Where the rate is infinite, or has underflowed to zero, its changes cannot be computed. That
+    # is so at time 0 for several models, so eq. 4 starts from the first observation.
     rate = rate[np.isfinite(rate) & (abs(rate) > np.finfo(float).tiny)]
     return {
         "mse": np.sum(errors**2) / (k - p) if k > p else np.inf,  # eq. 1
@@ -109,16 +111,16 @@ def score_predictions(predicted: Array, test: FailureData) -> dict[str, float]:
     observed, final = test.cumulative, test.cumulative[-1]
     if final == 0:
         raise DataError("The record has no failures, so there is no relative error.")
-    misses = abs(predicted[: len(test) + 1] - np.r_[test.earlier_failures, observed])
-    relative = _ratio(misses[1:], observed)
-    values = (
-        100 * misses[1:].mean() / final,
-        100 * np.mean(relative <= 0.05 + 1e-12),  # exactly 5% counts, however it rounds
-        misses.mean(),  # eq. 10
-        abs(predicted[-1] - final),  # eq. 9
-        100 * relative.mean(),  # Zheng 2009, eq. 8
-    )
-    return dict(zip(SCORES, map(float, values), strict=True))
+    absolute_errors = abs(predicted[: len(test) + 1] - np.r_[test.earlier_failures, observed])
+    relative = _ratio(absolute_errors[1:], observed)
+    values = {
+        "error": 100 * absolute_errors[1:].mean() / final,
+        "within_5": 100 * np.mean(relative <= 0.05 + 1e-12),  # exactly 5% counts, however it rounds
+        "meop": absolute_errors.mean(),  # eq. 10
+        "ep": abs(predicted[-1] - final),  # eq. 9
+        "ae": 100 * relative.mean(),  # Zheng 2009, eq. 8
+    }
+    return {name: float(value) for name, value in values.items()}
 
 
 def scores(forecast: Forecast, test: FailureData) -> pd.Series:

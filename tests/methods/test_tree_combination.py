@@ -184,3 +184,8 @@ def test_the_stage_is_the_nearest_tenth(horizon, stage):
 def test_bad_input(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_the_combination_does_not_need_its_models_in_order():
+    case, weights = combine(np.array([0.1, 0.2, 0.3, 0.9]), np.array([True, True, False, False]))
+    assert case == 1 and weights == pytest.approx([0, 0.2 / 1.1, 0, 0.9 / 1.1])
