@@ -17,8 +17,8 @@ EXTRA_SERIES = os.environ.get("SRLIB_DATA")
 def pytest_collection_modifyitems(items):
     """Put the long tests in a browser first, and make the checks in a notebook count.
 
-    Check cells have the tag "raises-exception", so that Run All goes on past one for a reader who has
-    changed a number. nbval would take that tag as leave to fail.
+    Check cells have the tag "raises-exception", so that Run All goes on past one for a reader who
+    has changed a number. nbval would take that tag as leave to fail.
     """
     items.sort(key=lambda item: item.path.parent.name != "site")
     for item in items:

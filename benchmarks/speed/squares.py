@@ -22,13 +22,12 @@ def fit_by_scipy(name: str, data: sr.FailureData, method: str) -> float:
     model, span = MODELS[name], data.times[data.counts > 0][-1]
     t, y = data.times / span, data.cumulative / data.failures
     low, high = np.log([p.usual for p in model.parameters.values()]).T
-    limits = np.array([p.limits for p in model.parameters.values()]).T
+    least, most = np.array([(0, 1e100), *(p.limits for p in model.parameters.values())]).T
 
     def residuals(logs: np.ndarray) -> np.ndarray:
-        a, *shape = np.exp(logs)
-        return np.nan_to_num(a * model.shape(t, *np.clip(shape, *limits)) - y, nan=1e6).clip(
-            -1e6, 1e6
-        )
+        p = np.minimum(np.maximum(np.exp(logs), least), most)  # quicker than SciPy's own bounds
+        found = p[0] * model.shape(t, *p[1:]) - y
+        return np.where(abs(found) < 1e6, found, 1e6)
 
     with np.errstate(all="ignore"):
         starts = [np.r_[0, low + share * (high - low)] for share in STARTS]
