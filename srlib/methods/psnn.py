@@ -266,7 +266,7 @@ class PSNN(Checked):
         weights, weight_decay, n_effective = map(np.concatenate, zip(*parts, strict=True))
 
         failed = train.cumulative > 0  # before the first failure, there is no relative error
-        fitted = scaling.predict_counts(weights, train.times[failed])
+        fitted = np.vstack([scaling.predict_counts(p.weights, train.times[failed]) for p in parts])
         training_ae = zheng.average_relative_error(fitted, train.cumulative[failed])
         return EnsembleForecast(rule, weights, weight_decay, n_effective, training_ae, scaling)
 

@@ -46,7 +46,8 @@ _KEY = re.compile(r"[^\W\d][\w.]*[-#_]\d+|#\d+|[A-Z]*\d{3,}|https?://\S+\d")
 def propose_bug_roles(table: Table, stated: Roles, options: Options) -> Roles:
     """The roles if each row is one bug, and none if the table is a series."""
     given = stated.keys() & {"date", "period"}
-    if set(stated) - {"date", "period", *ABOUT_A_BUG, *["number"] * bool(given)}:
+    of_a_bug = {"date", "period", *ABOUT_A_BUG} | ({"number"} if given else set())
+    if not stated.keys() <= of_a_bug:
         return {}
     free = table.free(stated)
     dates = [stated["date"]] if "date" in stated else _find_dates(free)
@@ -104,24 +105,14 @@ def _has_keys(columns: list[Column]) -> bool:
 
 def _has_titles_or_keys(columns: list[Column]) -> bool:
     """Whether the table lists items, whose numbers are about the items and not about the test."""
-    for column in columns:
-        key = column.heading_meaning.topic == "id" and (
-            column.topic == "text" or not column.counts_rows
-        )
-        title = (
-            column.topic == "text"
-            and column.heading_words
-            and column.heading_words <= TITLES | FAILURES
-        )
-        if (
-            key
-            or title
-            and column.heading_words & TITLES
-            or column.topic == "closed"
-            or holds_bugs(column)
-        ):
-            return True
-    return False
+    return any(map(_describes_an_item, columns))
+
+
+def _describes_an_item(column: Column) -> bool:
+    words, is_text = column.heading_words, column.topic == "text"
+    is_key = column.heading_meaning.topic == "id" and (is_text or not column.counts_rows)
+    is_title = is_text and bool(words & TITLES) and words <= TITLES | FAILURES
+    return is_key or is_title or column.topic == "closed" or holds_bugs(column)
 
 
 def _is_series(
@@ -129,24 +120,15 @@ def _is_series(
 ) -> bool:
     """Whether some column counts the failures, or times them."""
     counts = [c for c in select(free, "failures", "running") if c.heading_words not in ONE_FAILURE]
-    times = [
-        c
-        for c in free
-        if c.topic == "time" or c.topic == "period" and "interval" in c.heading_words
-    ]
-    times = [c for c in times if c.heading_meaning.sure and "date" not in stated]
+    times = [c for c in free if _is_clear_time(c) and "date" not in stated]
     items = _has_titles_or_keys(table.columns)
     if "date" in stated and "count" in options.columns:  # as None
         counts = []
     if "date" in stated or any(map(_says_opened, dates)):
-        keyed = (
-            _has_keys(free)
-            or "closed" in stated
-            or any(c.heading_words in ONE_FAILURE for c in free)
-        )
-        counts = [
-            c for c in counts if c.heading_meaning.sure and (not keyed or _is_plain_count(c, free))
-        ]
+        named = any(c.heading_words in ONE_FAILURE for c in free)  # as by a column "Bug"
+        counts = [c for c in counts if c.heading_meaning.sure]
+        if _has_keys(free) or named or "closed" in stated:
+            counts = [c for c in counts if _is_plain_count(c, free)]
         times = [c for c in times if c.heading_words & WAITING]
     elif items:
         counts = [c for c in counts if c.heading_meaning.sure and c.topic == "failures"]
@@ -157,6 +139,11 @@ def _is_series(
     if counts and "date" not in stated:
         _question_lifetime_counts(counts[0], _list_dated(free), items)
     return bool(counts or times)
+
+
+def _is_clear_time(column: Column) -> bool:
+    is_interval = column.topic == "period" and "interval" in column.heading_words
+    return (column.topic == "time" or is_interval) and column.heading_meaning.sure
 
 
 def _is_plain_count(column: Column, free: list[Column]) -> bool:

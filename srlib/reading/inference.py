@@ -212,11 +212,8 @@ def _add_ends(
     mapping: TableMapping, roles: Roles, options: Options, notes: list[Note]
 ) -> TableMapping:
     """Weeks 0, 1, 2 start a week before 0. Weeks 14, 15, 16 may not start with 14 weeks of test."""
-    clock, start, end = (
-        roles.get("time"),
-        _get_number("start", options),
-        _get_number("end", options),
-    )
+    clock = roles.get("time")
+    start, end = _get_number("start", options), _get_number("end", options)
     counts = next((roles[role] for role in COUNTS if role in roles), None)
     labels = clock is not None and clock.topic == "period"
     mapping = replace(mapping, start=start, end=end, names_periods=labels)

@@ -196,12 +196,8 @@ def _never_falls(column: Column) -> bool:
 
 def _counts_from_the_start(column: Column, draft: Draft) -> bool:
     """Whether a clock does, and not from the row before."""
-    looks, said, roles, kind = (
-        column.is_cumulative,
-        column.heading_words,
-        draft.roles,
-        draft.options.kind,
-    )
+    looks, said = column.is_cumulative, column.heading_words
+    roles, kind = draft.roles, draft.options.kind
     if column.heading_meaning.running is not None:
         return column.heading_meaning.running
     if draft.counted and column.topic == "period":
@@ -231,11 +227,8 @@ def _find_extras(draft: Draft) -> Choices:
     taken = {topic for topic, pair in PAIRS.items() if set(pair) & {*roles, *draft.options.columns}}
     for column in found:
         topic = "corrected" if column.topic == "corrected" else "effort"
-        running = (
-            column.is_cumulative
-            if column.heading_meaning.running is None
-            else column.heading_meaning.running
-        )
+        stated = column.heading_meaning.running
+        running = column.is_cumulative if stated is None else stated
         if running is None:
             problem = describe_either(column, "is unclear, and is not used")
             draft.notes.append(Note(problem, *offer_either(topic, column)))
