@@ -41,4 +41,4 @@ jobs:
       - run: python -m pip install -r requirements.txt
       - run: playwright install --with-deps chromium
       - run: jupyter-book build . --all --warningiserror --keep-going
-      - run: python -m pytest -n auto --dist loadfile --nbval-lax --nbval-current-env book tests srlib
+      - run: python -m pytest -n auto --dist loadfile --no-loadscope-reorder --nbval-lax --nbval-current-env book tests srlib
