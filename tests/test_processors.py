@@ -25,7 +25,7 @@ OLD_PROCESSOR = {
     "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
     "OPENBLAS_CORETYPE": "Nehalem",
 }
-SERIES = ["csr1", "j1", "tandem_r2", "ntds"]
+SERIES = ["csr1", "j1", "j2", "tandem_r2", "ntds"]
 PAPERS = ["hmsrm", "psnn", "pnne", "wavelet"]  # whose printed settings train in another way
 HISTORY = ["j3", "j5", "tohma_86", "tandem_r1"]  # for the trees: all of theirs takes minutes
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from srlib.checks import Array
 from srlib.growth.objectives import Objective
 
-STARTS = {1: 2, 2: 5, 3: 10, 4: 24}  # by the number of shape parameters
+STARTS = {1: 2, 2: 5, 3: 10, 4: 40}  # by the number of shape parameters
 MAX_STEPS = 200
 MAX_POINTS = 2000  # a longer record is pooled for the search, and used whole for the last descent
 MAX_SCANNED = 15_000  # trials times observations in one array; more is slower
@@ -85,13 +85,21 @@ def step(objective: Objective, z: Array, damping: Array, box: Array) -> tuple[Ar
 
 
 def grid_local_minima(loss: Array) -> NDArray[np.intp]:
-    """Flat indices of a grid's cells, best first, led by those that no neighbour beats."""
+    """Flat indices of a grid's cells, best first, led by those that no neighbour beats.
+
+    Next come the best cell for each value of each parameter. The best cells overall lie side by
+    side, and from them only luck would reach an optimum on a far face of the grid.
+    """
+    leads_slice = np.zeros(loss.shape, bool)
     beaten = ~np.isfinite(loss)
     for axis in range(loss.ndim):
         along, lost = loss.swapaxes(0, axis), beaten.swapaxes(0, axis)
         lost[1:] |= along[:-1] <= along[1:]
         lost[:-1] |= along[1:] < along[:-1]
-    return np.lexsort((loss.ravel(), beaten.ravel()))
+        others = tuple(other for other in range(loss.ndim) if other != axis)
+        leads_slice |= loss == loss.min(axis=others, keepdims=True)
+    leads_slice &= np.isfinite(loss)
+    return np.lexsort((loss.ravel(), ~leads_slice.ravel(), beaten.ravel()))
 
 
 def choose_starts(objective: Objective, box: Array) -> tuple[Array, Array]:

@@ -15,6 +15,7 @@ from srlib.scoring.protocol import Forecast, checked_predict
 
 SCORES = ("error", "within_5", "meop", "ep", "ae")
 C, ALPHA, M = 0.5, 0.3, 5  # our settings for WLSE and TOUP
+NEGLIGIBLE = 1e-5  # relative to its scale, a criterion below this is what a search left of zero
 
 
 def criteria(
@@ -77,12 +78,17 @@ def fit_criteria(fit: Fit, c: float = C, alpha: float = ALPHA, m: int = M) -> di
     # Where the rate is infinite, or has underflowed to zero, its changes cannot be computed. That
     # is so at time 0 for several models, so eq. 4 starts from the first observation.
     rate = rate[np.isfinite(rate) & (abs(rate) > np.finfo(float).tiny)]
+    noise = np.sum(abs(_ratio(np.diff(rate), rate[:-1])))  # eq. 4
+    bias = np.mean(errors)  # eq. 5
+    # Either can be zero in theory. Rounding would then set its sign, and its rank among models.
+    noise = 0.0 if noise < NEGLIGIBLE else noise
+    bias = 0.0 if abs(bias) < NEGLIGIBLE * np.sqrt(np.mean(errors**2)) else bias
     return {
         "mse": np.sum(errors**2) / (k - p) if k > p else np.inf,  # eq. 1
         "mae": np.sum(abs(errors)) / (k - p) if k > p else np.inf,  # eq. 2
         "r_square": 1 - _ratio(np.mean(errors**2), np.var(observed)),  # eq. 3
-        "noise": np.sum(abs(_ratio(np.diff(rate), rate[:-1]))),  # eq. 4
-        "bias": np.mean(errors),  # eq. 5
+        "noise": noise,
+        "bias": bias,
         "variation": np.std(errors, ddof=1),  # eq. 6, with the sign of eq. 5
         "prr": _ratio(errors**2, predicted**2).sum(),  # eq. 7
         "wlse": weights @ errors**2,  # eq. 8

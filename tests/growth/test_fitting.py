@@ -260,3 +260,9 @@ def test_pooling_a_long_record_does_not_move_the_optimum(model, method, kind, mo
     monkeypatch.setattr("srlib.growth.search.MAX_POINTS", 100)
     pooled = sr.fit(model, data, method)
     assert pooled.predict(data.times) == pytest.approx(whole.predict(data.times), abs=0.05)
+
+
+def test_an_optimum_on_a_face_of_the_grid_is_found():
+    """The best cells all lead to a plateau, on which the MSE is 20.589."""
+    fit = sr.fit("pham_zhang", sr.load("j2").split(0.6)[0], "ls")
+    assert fit.params["c"] == 0 and sr.criteria(fit)["mse"] == pytest.approx(20.552, abs=0.001)

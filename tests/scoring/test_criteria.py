@@ -69,3 +69,9 @@ def test_what_cannot_be_scored_is_refused():
         sr.criteria(sr.Flat().fit(TRAIN))
     with pytest.raises(sr.FitError, match="not finite"):
         sr.scores(SimpleNamespace(predict=lambda t: t * np.nan), TEST)
+
+
+def test_a_bias_that_is_zero_in_theory_is_zero():
+    """This fit is a line with a free intercept, whose least-squares residuals sum to zero."""
+    fit = sr.fit("yamada_2", sr.load("musa4_daily").split(0.6)[0], "ls")
+    assert sr.criteria(fit)[["bias", "noise"]].tolist() == [0, 0]
