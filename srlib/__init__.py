@@ -12,6 +12,7 @@ from srlib.decisions.assessment import assess
 from srlib.decisions.demonstration import demonstration
 from srlib.decisions.outlook import outlook
 from srlib.evaluation.backtest import backtest, over_seeds, summary
+from srlib.evaluation.comparison import compare
 from srlib.evaluation.effort import rank_covariates
 from srlib.evaluation.one_step import one_step_ahead, prequential
 from srlib.growth.bootstrap import goodness_of_fit
@@ -72,6 +73,7 @@ __all__ = [
     "cached_fit",
     "cached_fits",
     "catalog",
+    "compare",
     "corpus",
     "criteria",
     "crow_bounds",

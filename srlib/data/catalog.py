@@ -212,14 +212,14 @@ def study(name: str) -> pd.DataFrame:
 
     Parameters
     ----------
-    name : {"book", "field", "field_recommended"}
+    name : {"book", "field", "field_recommended", "general"}
         The study.
 
     Returns
     -------
     DataFrame
-        One row for each forecast in "book", and for each series and training fraction (`cut`) in
-        the others. The columns differ from study to study.
+        One row for each forecast in "book" and "general", which `compare` takes as they are. The
+        others have a row for each series and training fraction (`cut`).
 
     Examples
     --------

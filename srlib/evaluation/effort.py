@@ -26,9 +26,11 @@ class _Planned:
     using: tuple[str, ...]
     times: Array
     x: Array
+    log: bool
 
     def fit(self, train: FailureData) -> RateForecast:
-        ahead = fit_covariates(train, self.hazard, self.using)._ahead(self.x[len(train) :])
+        fit = fit_covariates(train, self.hazard, self.using, log=self.log)
+        ahead = fit._ahead(self.x[len(train) :])
         totals = np.cumsum(np.r_[train.counts, ahead])
         return RateForecast(FailureData("counts", self.times, totals, self.times[-1]), 0, 0)
 
@@ -39,6 +41,8 @@ def rank_covariates(
     using: str | Sequence[str] | None = None,
     cuts: float | Iterable[float] = CUTS,
     n_jobs: int = -1,
+    *,
+    log: bool = False,
 ) -> pd.DataFrame:
     """Fit and backtest each hazard with each subset of the covariates.
 
@@ -56,6 +60,8 @@ def rank_covariates(
         Training fractions: the share of each record's time before the forecast origin.
     n_jobs : int, default -1
         Number of parallel workers. With -1, every core is used.
+    log : bool, default False
+        Whether the covariates enter by their logarithms, as in `fit_covariates`.
 
     Returns
     -------
@@ -82,9 +88,10 @@ def rank_covariates(
     rows, methods = {}, {}
     for hazard in (our_name("hazard", name, HAZARDS) for name in listed):
         for names in (s for size in range(k + 1) for s in combinations(x.columns, size)):
-            fit, key = fit_covariates(data, hazard, names), (hazard, ", ".join(names) or "none")
+            fit = fit_covariates(data, hazard, names, log=log)
+            key, amounts = (hazard, ", ".join(names) or "none"), x[list(names)].to_numpy(float)
             rows[key] = {name: getattr(fit, name) for name in ("status", "loglik", "aic", "bic")}
-            methods[str(key)] = _Planned(hazard, names, data.times, x[list(names)].to_numpy(float))
+            methods[str(key)] = _Planned(hazard, names, data.times, amounts, log)
     if not rows:
         raise ValueError("hazards must name at least one.")
     rules = {name: name for name in ("damped", "recent_rate")}

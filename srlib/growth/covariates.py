@@ -1,6 +1,7 @@
 """Discrete proportional hazards (Shibata, Rinsaka and Dohi 2006): effort changes what is found.
 
 A fault that is still there is found in period i with the chance 1 - (1 - h_i)^exp(beta . x_i).
+In our logarithmic form, x_i holds the logarithm of each covariate over its mean.
 """
 
 import warnings
@@ -12,7 +13,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy import exp, expm1
-from scipy.optimize import linprog
 from scipy.special import expit
 
 from srlib.checks import (
@@ -25,6 +25,7 @@ from srlib.checks import (
     tails,
 )
 from srlib.data.failure_data import FailureData, check_training_data
+from srlib.growth.allocation import split_linear, split_logarithmic
 from srlib.growth.bootstrap import chi_square, refits, require_draws
 from srlib.growth.fitting import fit_curve, span_of
 from srlib.growth.model import Fit, GrowthModel, Parameter, Params
@@ -72,12 +73,29 @@ def efforts(data: FailureData, using: str | Sequence[str] | None = None) -> pd.D
     return pd.DataFrame({name: known[name] for name in names}, index=data.times)
 
 
+def take_logarithms(x: Array, seen: Array) -> Array:
+    """The logarithm of each covariate over its mean in `seen`, so that its unit does not matter.
+
+    Zero has no logarithm, so no value counts for less than half of the least positive one seen.
+    """
+    floors = np.where(seen > 0, seen, np.inf).min(axis=0) / 2
+    used = np.isfinite(floors)  # a covariate that was always zero has no effect to carry forward
+    ratios = np.divide(np.maximum(x, floors), seen.mean(axis=0), np.ones(x.shape), where=used)
+    return np.log(ratios)
+
+
+def _require_not_negative(names: Sequence[str], x: Array) -> None:
+    for name, values in zip(names, x.T, strict=True):
+        if values.min() < 0:
+            raise DataError(f"log=True needs amounts of effort, but {name!r} has {values.min():g}.")
+
+
 @dataclass(frozen=True, eq=False)
 class _Found:
     """The share of the faults found by each time, given the covariates `x` of every period."""
 
     hazard: str
-    x: Array  # a row for each period
+    x: Array  # a row for each period, as it enters the exponent
     ranges: Array  # of the covariates
     ends: Array  # of the periods, on the fit's clock
     widths: Array
@@ -114,7 +132,11 @@ class _Found:
 
 
 def fit_covariates(
-    data: FailureData, hazard: str = "geometric", using: str | Sequence[str] | None = None
+    data: FailureData,
+    hazard: str = "geometric",
+    using: str | Sequence[str] | None = None,
+    *,
+    log: bool = False,
 ) -> "CovariateFit":
     """Fit a discrete proportional hazards model by maximum likelihood.
 
@@ -129,6 +151,10 @@ def fit_covariates(
     using : str or sequence of str, optional
         The covariates: by default all, and with `[]` none. The record's `effort` counts as one,
         called "effort", unless a covariate already holds it.
+    log : bool, default False
+        Whether each covariate enters by its logarithm. The hazard multiplier is then a power of
+        the effort over its mean, and not an exponential, so a busy period cannot make it explode.
+        A value of zero counts as half of the least positive one in the record.
 
     Returns
     -------
@@ -138,7 +164,8 @@ def fit_covariates(
     Raises
     ------
     DataError
-        If the data are failure times, or `using` names a covariate and the record has none.
+        If the data are failure times, or `using` names a covariate and the record has none. With
+        `log`, if a covariate is negative.
     ValueError
         If the hazard or a covariate is unknown.
 
@@ -150,16 +177,20 @@ def fit_covariates(
     table, hazard = efforts(data, using), our_name("hazard", hazard, HAZARDS)
     if np.ptp(data.gaps) > 0.15 * data.gaps.max():
         warnings.warn("The periods differ in length, which a hazard does not see.", stacklevel=2)
-    x, names = table.to_numpy(float), list(table.columns)
+    require_flag("log", log)
+    seen, names = table.to_numpy(float), list(table.columns)
+    if log:
+        _require_not_negative(names, seen)
+    x = take_logarithms(seen, seen) if log else seen
     ranges = np.where(np.ptp(x, axis=0) > 0, np.ptp(x, axis=0), 1 + abs(x[0]))
     found = _Found(hazard, x, ranges, data.times / span_of(data), data.gaps / span_of(data))
     limits = {name: limit for name, (limit, _) in HAZARDS[hazard][1].items()}
     limits |= {f"beta_{name}": EFFECT for name in names}
-    name = f"{hazard} hazard" + f" with {', '.join(names)}" * bool(names)
+    name = f"{hazard} hazard" + f" with {'log of ' * log}{', '.join(names)}" * bool(names)
     model = GrowthModel(name, name, "", found.shape, found.slope, limits, False, found.rename)
-    again = partial(fit_covariates, hazard=hazard, using=names)
+    again = partial(fit_covariates, hazard=hazard, using=names, log=log)
     fitted = replace(fit_curve(model, data, "mle"), _again=again)
-    return CovariateFit(**vars(fitted), using=names, _found=found)
+    return CovariateFit(**vars(fitted), using=names, log=log, _seen=seen, _found=found)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -170,16 +201,21 @@ class CovariateFit(Fit):
     ----------
     using : list of str
         Names of the covariates.
+    log : bool
+        Whether they enter by their logarithms. A plan gives the amounts themselves either way.
     """
 
     using: list[str]
+    log: bool
+    _seen: Array  # the covariates, as the record gives them
     _found: _Found
 
     def _ahead(self, plan: Array) -> Array:
         """The failures expected in each period of a plan."""
         curve, past = self._fitted(), self._found.x
+        x = take_logarithms(plan, self._seen) if self.log else plan
         with np.errstate(all="ignore"):
-            rates = self._found.rates(np.vstack([past, plan]), curve.theta)
+            rates = self._found.rates(np.vstack([past, x]), curve.theta)
         return (curve.a * exp(rates - np.cumsum(rates)) * -expm1(-rates))[len(past) :]
 
     def forecast(
@@ -237,11 +273,13 @@ class CovariateFit(Fit):
         if len(lengths) > 1 or not (n := min(lengths)):
             raise DataError("A plan gives every covariate the same periods, and at least one.")
         x = np.reshape([np.resize(finite(name, given[name]), n) for name in self.using], (-1, n)).T
+        if self.log:
+            _require_not_negative(self.using, x)
         self._warn_outside(x, "The plan")
         return x
 
     def _warn_outside(self, x: Array, what: str) -> None:
-        for name, planned, seen in zip(self.using, x.T, self._found.x.T, strict=True):
+        for name, planned, seen in zip(self.using, x.T, self._seen.T, strict=True):
             if not np.allclose(planned, planned.clip(seen.min(), seen.max())):
                 span = f"{name!r} has only ever been {seen.min():g} to {seen.max():g}"
                 message = f"{what} lies outside the efforts seen, so it is a guess: {span}."
@@ -253,7 +291,8 @@ class CovariateFit(Fit):
         """Split one period's budget among the covariates, so as to find the most failures.
 
         That maximises the linear predictor `beta @ x`, so it all goes to one activity unless
-        `within` is true. A split outside the range seen gives a warning.
+        `within` is true. In a fit with `log`, spending is in proportion to the positive
+        coefficients. A split outside the range seen gives a warning.
 
         Parameters
         ----------
@@ -287,11 +326,13 @@ class CovariateFit(Fit):
             require_positive(f"The cost of {name}", cost)
         prices = np.array([costs.get(name, 1.0) for name in self.using])
         betas = np.array([self.params[f"beta_{name}"] for name in self.using])
-        seen = [(x.min(), x.max()) for x in self._found.x.T]
-        best = linprog(-betas, A_eq=[prices], b_eq=[budget], bounds=seen if within else (0, None))
-        if best.x is None:
-            raise ValueError("within=True needs a budget of {:g} to {:g}.".format(*prices @ seen))
-        if (best.x > within * np.array(seen)[:, 0] + 1e-9)[betas <= 0].any():
+        seen = np.column_stack([self._seen.min(axis=0), self._seen.max(axis=0)])
+        least, most = prices @ seen
+        if within and not least * (1 - 1e-9) <= budget <= most * (1 + 1e-9):
+            raise ValueError(f"within=True needs a budget of {least:g} to {most:g}.")
+        limits = seen if within else np.tile([0, np.inf], (len(prices), 1))
+        split = (split_logarithmic if self.log else split_linear)(betas, prices, budget, limits)
+        if (split > limits[:, 0] + 1e-9)[betas <= 0].any():
             warnings.warn("By this fit, a smaller budget would find as many.", stacklevel=2)
-        self._warn_outside(best.x[None], "The best split")
-        return pd.Series(best.x, self.using, name="effort")
+        self._warn_outside(split[None], "The best split")
+        return pd.Series(split, self.using, name="effort")

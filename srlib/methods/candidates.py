@@ -71,16 +71,16 @@ def orient(table: pd.DataFrame) -> Array:
     return park.orient(table.to_numpy(float), list(table.columns))
 
 
-def rank(values: Array) -> Array:
-    """In each column, 0 for the smallest. Values that agree to four figures share their ranks."""
+def rank(values: Array, tolerance: float = 1e-5) -> Array:
+    """In each column, 0 for the smallest. Values within a share `tolerance` share their ranks."""
     others = values[:, None]
-    level = np.isclose(others, values, rtol=10.0**-DECIMALS, atol=0)
+    level = np.isclose(others, values, rtol=tolerance, atol=0)  # as when two models are one curve
     return np.sum((others < values) & ~level, axis=0) + (level.sum(axis=0) - 1) / 2
 
 
 def normalise(table: pd.DataFrame, by: str = "range") -> pd.DataFrame:
     """The paper's eq. 11 on the criteria or, as our variant, on their ranks."""
-    losses = orient(table) if by == "range" else rank(orient(table))
+    losses = orient(table) if by == "range" else rank(orient(table), 10.0**-DECIMALS)
     return pd.DataFrame(park.normalise(losses), table.index, table.columns)
 
 

@@ -220,6 +220,15 @@ class HMSRM(Checked):
     starts: checks.Count = 1
     seed: checks.Whole = 0
 
+    @property
+    def _repeats_an_expert(self) -> bool:
+        models = [model for group in group_experts(self.experts) for model in group]
+        return len(set(models)) < len(models)
+
+    @property
+    def _draws_random_numbers(self) -> bool:
+        return self.starts > 1 or self._repeats_an_expert
+
     def fit(self, train: FailureData, horizon: float | None = None) -> MixtureForecast:
         """Start each expert at its own least-squares fit, then run EM.
 
@@ -253,7 +262,7 @@ class HMSRM(Checked):
 
         rng = np.random.default_rng(self.seed)
         uniform = make_uniform_gates([len(group) for group in groups], len(inputs))
-        repeated = len(set(models)) < len(models)  # even gates could never tell twins apart
+        repeated = self._repeats_an_expert  # even gates could never tell twins apart
         starts = [perturb(uniform, rng) if i or repeated else uniform for i in range(self.starts)]
         with np.errstate(all="ignore"):
             experts = [fit_alone(model, x, y) for model in models]

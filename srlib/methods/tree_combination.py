@@ -200,6 +200,10 @@ class TreeCombination(Checked):
     m: checks.Whole = M
     seed: checks.Whole = 0
 
+    @property
+    def _draws_random_numbers(self) -> bool:
+        return self.prune
+
     def fit(self, train: FailureData, horizon: float | None = None) -> Combination:
         """Build both trees, and combine the models that they favour.
 

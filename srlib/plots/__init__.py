@@ -3,6 +3,7 @@
 Each function draws on `ax`, or on a new figure, and returns the axes. `gallery` makes a figure.
 """
 
+from srlib.plots.differences import comparison
 from srlib.plots.look import slider, style, table, title, use_style
 from srlib.plots.methods import (
     by_cut,
@@ -18,6 +19,7 @@ from srlib.plots.release import demonstration, fan, intensity, reliability, time
 
 __all__ = [
     "by_cut",
+    "comparison",
     "contributions",
     "demonstration",
     "failures",

@@ -25,7 +25,8 @@ _BLUE, _ORANGE, GREEN, _PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 RED, _SKY, _INDIGO, _WINE, _OLIVE = "#D55E00", "#56B4E9", "#332288", "#882255", "#999933"
 _PURPLE, _TEAL, _FOREST, _ROSE = "#AA4499", "#44AA99", "#117733", "#CC6677"
 _SAND, _OCHRE, _BROWN, GREY = "#DDCC77", "#997700", "#661100", "#666666"
-PUBLISHED = "_published"  # ends the label of a paper's method at its printed settings
+# How a label ends for a paper's method at its printed settings, and for a fit by likelihood.
+_VARIANTS = {"_published": "as published", "_mle": "by likelihood", " (mle)": "by likelihood"}
 # A method's colour, its dash and, unless it is a declared model, its title.
 _LINES: dict[str, tuple[str, ...]] = {
     "flat": (GREY, ":", "Flat"),
@@ -70,6 +71,14 @@ _LINES: dict[str, tuple[str, ...]] = {
 }
 _TITLES = {name: line[2] for name, line in _LINES.items() if name not in MODELS}
 _TITLES |= {name: model.title for name, model in MODELS.items()}
+# The general forecasters of the stored study "general".
+_TITLES |= {
+    "exponential_smoothing": "Exponential smoothing",
+    "damped_ets": "Damped ETS",
+    "theta": "Theta",
+    "chronos_2": "Chronos-2, median",
+    "chronos_2_mean": "Chronos-2, mean",
+}
 
 
 def use_style() -> None:
@@ -97,9 +106,16 @@ def title(name: str) -> str:
     str
         Its title. Other names come back as they are.
     """
-    if (base := str(name).removesuffix(PUBLISHED)) != name and base in _TITLES:
-        return f"{_TITLES[base]}, as published"
-    return _TITLES.get(name, name)
+    base, variant = _split_label(name)
+    return f"{_TITLES[base]}, {variant}" if variant else _TITLES.get(name, name)
+
+
+def _split_label(name: str) -> tuple[str, str]:
+    """The method of which a label names a variant, and that variant in words, or ""."""
+    for ending, variant in _VARIANTS.items():
+        if (base := str(name).removesuffix(ending)) != name and base in _TITLES:
+            return base, variant
+    return name, ""
 
 
 def style(name: str) -> dict[str, Any]:
@@ -115,9 +131,9 @@ def style(name: str) -> dict[str, Any]:
     dict
         Its `label` and, for a known method, its `color` and `linestyle`.
     """
-    base = str(name).removesuffix(PUBLISHED)
+    base, variant = _split_label(name)
     line: dict[str, Any] = dict(zip(("color", "linestyle"), _LINES.get(base, ()), strict=False))
-    if line and base != name:
+    if line and variant:
         line["linestyle"] = (0, (1, 1))
     return {"label": plain(title(name)), **line}
 
@@ -175,6 +191,12 @@ HEADINGS = {
     "cases": "Cases",
     "failed": "Failed",
     "skipped": "Skipped",
+    "baseline": "Baseline, same cases",
+    "difference": "Difference",
+    "low": "From",
+    "high": "To",
+    "systems": "Systems",
+    "note": "Note",
 }
 # On the element itself, so that it runs wherever the output is shown, and needs no ids.
 _SHOW = (

@@ -78,8 +78,8 @@ def fit_criteria(fit: Fit, c: float = C, alpha: float = ALPHA, m: int = M) -> di
     # Where the rate is infinite, or has underflowed to zero, its changes cannot be computed. That
     # is so at time 0 for several models, so eq. 4 starts from the first observation.
     rate = rate[np.isfinite(rate) & (abs(rate) > np.finfo(float).tiny)]
-    noise = np.sum(abs(_ratio(np.diff(rate), rate[:-1])))  # eq. 4
-    bias = np.mean(errors)  # eq. 5
+    noise = float(np.sum(abs(_ratio(np.diff(rate), rate[:-1]))))  # eq. 4
+    bias = float(np.mean(errors))  # eq. 5
     # Either can be zero in theory. Rounding would then set its sign, and its rank among models.
     noise = 0.0 if noise < NEGLIGIBLE else noise
     bias = 0.0 if abs(bias) < NEGLIGIBLE * np.sqrt(np.mean(errors**2)) else bias
