@@ -12,7 +12,7 @@ PYTEST := $(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder
 # A folder that holds Pyodide, to be copied into the site.
 export PYODIDE
 
-.PHONY: book test quick notebooks seeds lint lab serve student pdf figure bench study constants field clean
+.PHONY: book test quick notebooks seeds lint lab serve student pdf figure bench study constants field general clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -67,6 +67,10 @@ constants: $(READY)
 field: $(READY)
 	$(BIN)/python benchmarks/field_study.py "$(FIELD)" --methods $(METHODS)
 
+# FIELD may be left out. The rows of series that are not at hand then stay as they are.
+general: .general/.installed
+	.general/bin/python benchmarks/general.py $(if $(FIELD),"$(FIELD)") --methods $(METHODS)
+
 clean:
 	rm -rf _build .cache
 
@@ -79,4 +83,9 @@ $(READY): requirements.txt pyproject.toml
 .bench/.installed: benchmarks/requirements.txt requirements.txt
 	$(PYTHON) -m venv --clear .bench
 	.bench/bin/python -m pip install --quiet -r benchmarks/requirements.txt
+	touch $@
+
+.general/.installed: benchmarks/general-requirements.txt pyproject.toml
+	$(PYTHON) -m venv --clear .general
+	.general/bin/python -m pip install --quiet -r benchmarks/general-requirements.txt
 	touch $@

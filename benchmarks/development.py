@@ -21,4 +21,5 @@ def search(method: Callable[..., Any], **choices: Iterable[Any]) -> None:
     }
     results = sr.backtest({**settings, "damped": sr.Damped()}, development_series())
     print(", ".join(choices))
-    print(sr.summary(results).sort_values("error").round(2).to_string())
+    differences = sr.compare(results)[["difference", "low", "high"]]
+    print(sr.summary(results).join(differences).sort_values("error").round(2).to_string())

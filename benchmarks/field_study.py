@@ -14,6 +14,7 @@ columns of field.csv are computed again, and the others stay as they are in OUTP
 
 import argparse
 import warnings
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -27,9 +28,11 @@ import srlib as sr
 from srlib.data.catalog import DATA
 from srlib.methods.base import bundled
 from srlib.methods.recommended import ORIGIN_WEIGHTS
+from srlib.scoring.intervals import name_interval_scores
 from srlib.scoring.protocol import reason_to_skip
 
 CASE = ["group", "project", "series", "cut"]
+LEVELS = (0.8, 0.95)
 GENERATIONS = 100  # for GEP: a tenth of its budget, which would double the time of this run
 ENTRY = 40  # the failures that a tracker's series needed in order to be collected at all
 
@@ -56,24 +59,35 @@ def errors(entry: Entry, chosen: dict[str, object]) -> pd.DataFrame:
     return table.reset_index().assign(**names).set_index(CASE)
 
 
+class Textbook:
+    """The rival interval: Poisson noise about a Goel-Okumoto fit, from the last count."""
+
+    def fit(self, train: sr.FailureData) -> None:
+        self.train, self.curve = train, sr.fit("goel_okumoto", train)
+
+    def predict(self, t: np.ndarray) -> np.ndarray:
+        return self.train.failures + self.curve.predict(t) - self.curve.predict(self.train.end)
+
+    def interval(self, t: np.ndarray, level: float) -> np.ndarray:
+        rise = np.maximum(self.predict(t) - self.train.failures, 1e-9)
+        return self.train.failures + np.array(poisson.interval(level, rise))
+
+
 def intervals(entry: Entry, cut: float, method: sr.Recommended) -> dict[str, object]:
-    """Its rival is the textbook interval: Poisson noise about a Goel-Okumoto fit, anchored."""
+    """One row of field_recommended.csv. Each entrant's label starts the names of its columns."""
     past, future = entry.data.split(cut)
-    t, y, per_cent = future.times, future.cumulative, 100 / entry.data.failures
-    forecast, curve = method.fit(past), sr.fit("goel_okumoto", past)
-    rise = np.maximum(curve.predict(t) - curve.predict(past.end), 1e-9)
+    entrants = {"": method, "damped_": sr.Damped(), "poisson_": Textbook()}
+    results = sr.backtest(entrants, entry.data, cut, 1, levels=LEVELS, progress=False, curves=True)
+    results = results.set_index("method")
     row = dict(zip(CASE, [entry.group, entry.project, entry.data.name, cut], strict=True))
     row["small"] = past.failures < ENTRY
-    for name, made in {"": forecast, "damped_": sr.Damped().fit(past)}.items():
-        row[f"{name}error"] = sr.scores(made, future)["error"]
-        row[f"{name}bias"] = per_cent * np.mean(made.predict(t) - y)
-    for level in (0.8, 0.95):
-        textbook = past.failures + np.array(poisson.interval(level, rise))
-        for name, (low, high) in {"": forecast.interval(t, level), "poisson_": textbook}.items():
-            miss = np.maximum(np.maximum(low - y, y - high), 0)
-            score = np.mean(high - low + 2 / (1 - level) * miss)
-            row[f"{name}coverage_{100 * level:.0f}"] = 100 * np.mean(miss == 0)
-            row[f"{name}score_{100 * level:.0f}"] = per_cent * score
+    for name in ("", "damped_"):
+        predicted = results.loc[name, "curve"].to_numpy()[1 : len(future) + 1]
+        row[f"{name}error"] = results.loc[name, "error"]
+        row[f"{name}bias"] = 100 * np.mean(predicted - future.cumulative) / entry.data.failures
+    for level, name in product(LEVELS, ("", "poisson_")):
+        for score in name_interval_scores(level):
+            row[name + score] = results.loc[name, score]
     return row
 
 

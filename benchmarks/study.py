@@ -32,10 +32,12 @@ TABLE = DATA / "studies" / "book.csv"
 COLUMNS = ["part", "system", "dataset", "cut", "method", "seed", "status"]
 SCORES = ["error", "within_5", "meop", "ep"]
 PAPERS = ["hmsrm", "psnn", "pnne", "wavelet", "gep", "bs_gep", "tree_combination"]
+CLASSICAL = ["goel_okumoto", "musa_okumoto"]  # also fitted by likelihood, as the field fits them
 
-# Each label's forecaster, given a seed.
+# What makes each label's forecaster.
 MAIN: dict[str, Callable[..., Any]] = {name: partial(sr.forecaster, name) for name in FORECASTERS}
 MAIN |= {f"{name}_published": partial(sr.forecaster, name, published=True) for name in PAPERS}
+MAIN |= {f"{name}_mle": partial(sr.forecaster, name, method="mle") for name in CLASSICAL}
 METHODS = MAIN | {
     "hmsrm_published_300": partial(sr.forecaster, "hmsrm", published=True, iterations=300),
     "wavelet_alone": partial(sr.forecaster, "wavelet", history=[]),
@@ -46,25 +48,28 @@ EARLY, EARLY_CUTS = ["wavelet", "wavelet_alone", "wavelet_published", "damped"],
 
 
 def seeds(label: str) -> range:
-    """One for a method that draws no random numbers. The trees are cheap, and vary the most."""
-    if label.startswith("tree"):
-        return range(10)
-    return range(5 if label.startswith(("psnn", "pnne", "wavelet", "gep", "bs_gep", "dwcm")) else 1)
+    """For a method that draws random numbers. The trees are cheap, and vary the most."""
+    return range(10 if label.startswith("tree") else 5)
 
 
 def scored(
-    label: str, method: Any, data: sr.FailureData, cuts: Iterable[float] = CUTS
+    label: str,
+    method: Any,
+    data: sr.FailureData,
+    cuts: Iterable[float] = CUTS,
+    seeds: Iterable[int] = (0,),
 ) -> pd.DataFrame:
     """A backtest of one method on one series, without the cases that the protocol skips."""
-    run = partial(sr.backtest, datasets=data, n_jobs=1, progress=False)
+    run = partial(sr.backtest, {label: method}, data, n_jobs=1, progress=False)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # advice for a user, about one forecast
         if not getattr(method, "reach", False):
-            return run({label: method}, cuts=cuts).query("status != 'skipped'")
+            return run(cuts, seeds=seeds).query("status != 'skipped'")
         # Our GEP is the published one wherever that has an answer, so the cache can serve both.
-        plain = scored(label, replace(method, reach=False), data, cuts)
-        again = [run({label: method}, cuts=c) for c in plain.query("status == 'failed'")["cut"]]
-    return pd.concat([plain.query("status == 'ok'"), *again]).sort_values("cut")
+        plain = scored(label, replace(method, reach=False), data, cuts, seeds)
+        failed = plain.query("status == 'failed'")
+        again = [run(row.cut, seeds=[row.seed]) for row in failed.itertuples()]
+    return pd.concat([plain.query("status == 'ok'"), *again]).sort_values(["cut", "seed"])
 
 
 def part_of(name: str) -> str:
@@ -76,14 +81,15 @@ def part_of(name: str) -> str:
     return "copy" if catalog.loc[name, "system"] in set(thirty["system"]) else "other"
 
 
-def rows(data: sr.FailureData, seed: int, labels: Sequence[str]) -> pd.DataFrame:
+def rows(data: sr.FailureData, labels: Sequence[str]) -> pd.DataFrame:
+    """One series' part of the table. A method that draws no random numbers is stored as seed 0."""
     part, found = part_of(data.name), []
-    for label in (label for label in labels if seed in seeds(label)):
-        method = METHODS[label](seed=seed)
-        found.append(scored(label, method, data).assign(part=part))
+    for label in labels:
+        score = partial(scored, label, METHODS[label](), data, seeds=seeds(label))
+        found.append(score().assign(part=part))
         if label in EARLY and part == "corpus":
-            found.append(scored(label, method, data, EARLY_CUTS).assign(part="early"))
-    return pd.concat(found).assign(seed=seed)[COLUMNS + SCORES]
+            found.append(score(EARLY_CUTS).assign(part="early"))
+    return pd.concat(found).fillna({"seed": 0})[COLUMNS + SCORES]
 
 
 def in_parallel(jobs: list[Any], what: str) -> Iterator[Any]:
@@ -113,9 +119,7 @@ def main(
     """Score these methods, or all, on these series. The table's other rows stay as they are."""
     check_labels(labels, METHODS)
     labels = list(dict.fromkeys(labels or METHODS))
-    most = max(map(seeds, labels), key=len)
-    jobs = [delayed(rows)(data, seed, labels) for seed in most for data in series]
-    found = list(in_parallel(jobs, "Series and seeds"))
+    found = list(in_parallel([delayed(rows)(data, labels) for data in series], "Series"))
     if path.is_file():
         old = pd.read_csv(path, comment="#")
         at_hand = old["dataset"].isin([data.name for data in series])
@@ -131,5 +135,4 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("methods", nargs="*", help="names as in the study's column `method`")
     table = main(sr.corpus("all"), labels=parser.parse_args().methods)
-    league = sr.over_seeds(table.query("part == 'corpus'"))
-    print(league.sort_values("error").round(1).to_string())
+    print(sr.compare(table.query("part == 'corpus'")).round(1).to_string())
