@@ -25,6 +25,7 @@ parts:
     chapters:
       - file: book/reference/notation
       - file: book/reference/replication
+      - file: book/reference/benchmark
       - file: book/reference/data
       - file: book/reference/formats
       - file: book/reference/verdict

@@ -4,20 +4,17 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
 
 from srlib.plots.look import GREY, plain, title
 
-LINEAR_RANGE = (
-    10  # points. The axis is logarithmic beyond, if an interval reaches five times as far
-)
+LINEAR_RANGE, LONGEST_LINEAR = 10, 100
 
 
 def comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Plot each method's difference from the baseline, with its confidence interval.
 
     A dot is filled if its interval excludes zero, and hollow if not. A method's label counts the
-    cases that it failed. If an interval reaches beyond 50, the axis is logarithmic beyond 10.
+    cases that it failed. If an interval reaches beyond 100, the axis is logarithmic beyond 10.
 
     Parameters
     ----------
@@ -55,10 +52,8 @@ def comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     labels = [plain(title(name)) + note for name, note in zip(rows.index, notes, strict=True)]
     ax.set_yticks(places, labels)
     ax.set_ylim(len(rows) - 0.4, -0.6)
-    if rows[["difference", "low", "high"]].abs().max().max() > 5 * LINEAR_RANGE:
+    if rows[["difference", "low", "high"]].abs().max().max() > LONGEST_LINEAR:
         ax.set_xscale("symlog", linthresh=LINEAR_RANGE, linscale=2)
-        ax.xaxis.set_major_formatter("{x:g}")
-        ax.xaxis.set_minor_locator(NullLocator())
     what = "error (% of final count)" if score == "error" else score
     against = "the baseline" if baseline is None else title(baseline)
     ax.set_xlabel(plain(f"Difference in {what}\nfrom {against}"))
