@@ -90,22 +90,20 @@ def test_the_readmes_example_runs(capsys):
 
 
 def test_the_readmes_figures_are_the_studys():
-    league = sr.over_seeds(sr.study("book").query("part == 'corpus'"))
+    corpus = sr.study("book").query("part == 'corpus'")
+    league = sr.over_seeds(corpus).join(sr.compare(corpus)[["low", "high"]])
 
     def entry(name):
         row = league.loc[name]
-        text = f"{row['error']:.1f}"
-        text += f" ({row['lowest']:.1f} to {row['highest']:.1f})" * bool(row["seeds"] > 1)
-        if row["failed"] >= 0.5:
-            text += (
-                f"; {row['failed']:.0f} cases fail, and damped has {row['damped']:.1f} on the rest"
-            )
-        return text
+        interval = f" ({row['low']:+.1f} to {row['high']:+.1f})".replace("-", "−")
+        failed = f"; {row['failed']:.0f} cases fail" if row["failed"] >= 0.5 else ""
+        return f"{row['error']:.1f}" + interval * (name != "damped") + failed
 
     for name in ["hmsrm", "pnne", "wavelet", "bs_gep", "tree_combination"]:
         assert f"| {entry(name + '_published')} | {entry(name)} |" in README
     field = sr.study("field").groupby("group").mean(numeric_only=True)
-    for name in ["recommended", "damped", "flat", "goel_okumoto"]:
+    classical = ["goel_okumoto", "goel_okumoto_mle", "musa_okumoto_mle"]
+    for name in ["recommended", "damped", "flat", *classical]:
         means = (f"{field.loc[group, name]:.1f}" for group in ["tracker", "industrial"])
         assert f"| {entry(name)} | {' | '.join(means)} |" in README
 
@@ -141,6 +139,25 @@ def test_chapter_10_runs_with_only_its_path_changed(name, tmp_path):
     plt.close("all")
     assert space["found"].data == sr.read(path)
     assert (space["found"].verdict == "no promise") == bool(made_up)
+
+
+@pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
+def test_the_benchmark_page_runs_on_a_readers_folder_and_saves_its_results(tmp_path):
+    (folder := tmp_path / "mine").mkdir()
+    for name, first in {"editor-1": 9, "editor-2": 14, "server": 20, "young": 0}.items():
+        counts = [str(first * 3 // week) for week in range(3, 15)] + ["1"]
+        (folder / f"{name}.csv").write_text("\n".join(["Failures", *counts]))
+    (folder / ".DS_Store").write_bytes(b"\0")
+    space, paths = {}, {"FOLDER": folder, "OUTPUT": tmp_path / "out"}
+    for cell in markup.without_checks(cells(ROOT / "book" / "reference" / "benchmark.ipynb")):
+        if cell.cell_type == "code":
+            setting = r"(?m)^(FOLDER|OUTPUT) = .*"
+            exec(re.sub(setting, lambda m: f"{m[1]} = {str(paths[m[1]])!r}", cell.source), space)
+    plt.close("all")
+    assert space["comparison"]["systems"].tolist() == [2] * 4
+    assert set(space["unscored"]["dataset"]) == {"young"}
+    saved = {path.name for path in paths["OUTPUT"].iterdir()}
+    assert saved == {"table.tex", "comparison.pdf", "scores.json"}
 
 
 def test_the_file_formats_page_shows_files_that_read_as_it_says():
