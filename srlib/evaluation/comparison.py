@@ -83,7 +83,7 @@ def compare(
         row = _estimate_difference(paired, quantiles, draws, seed)
         row["failed"] = own["weight"] @ own["failed"]
         unmatched = _count_cases(own[own["score"].notna() & own["baseline"].isna()])
-        rows[method] = row | {"note": _write_note(row, unmatched)}
+        rows[method] = row | {"note": _write_note(row, unmatched, _has_clash(own))}
     table = pd.DataFrame.from_dict(rows, orient="index").rename(columns={"score": score})
     table = table.rename_axis("method").sort_values("difference", kind="stable")
     table.attrs = {"baseline": baseline, "score": score, "level": level}
@@ -107,11 +107,18 @@ def _list_runs(results: pd.DataFrame, score: str) -> pd.DataFrame:
         system=results["dataset"].map(system).fillna(results["dataset"]).astype(str),
         score=results[score].astype(float).where(status == "ok"),
         failed=status == "failed",
+        seed=results["seed"].fillna(0) if "seed" in results else 0,  # as the study stores it
     )
     runs = runs[status != "skipped"]
     if runs.empty:
         raise ValueError("The results have no case that was run.")
     return runs.assign(weight=1 / runs.groupby(["method", *CASE])["failed"].transform("size"))
+
+
+def _has_clash(runs: pd.DataFrame) -> bool:
+    """Whether one case and seed has two scores, as when two methods were given one label."""
+    scores = runs.groupby([*CASE, "seed"])["score"].agg(["min", "max"]).dropna()
+    return not np.allclose(scores["min"], scores["max"], rtol=0.002, atol=0.002)
 
 
 def _count_cases(runs: pd.DataFrame) -> int:
@@ -144,10 +151,11 @@ def _estimate_difference(
     }
 
 
-def _write_note(row: dict[str, Any], unmatched: int) -> str:
+def _write_note(row: dict[str, Any], unmatched: int, clash: bool) -> str:
     notes = {
         f"failed cases left out of both means: {round(row['failed'], 2):g}": row["failed"] > 0,
         f"left out for want of a baseline: {unmatched}": unmatched > 0,
+        "runs with this label and one seed disagree, and were averaged": clash,
         "no score to compare": row["systems"] == 0,
         "one system gives no interval": row["systems"] == 1,
         "few systems, so the interval is too narrow": 1 < row["systems"] < FEW_SYSTEMS,

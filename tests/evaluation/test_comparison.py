@@ -70,6 +70,12 @@ def test_seeds_do_not_count_as_more_evidence():
     pd.testing.assert_frame_equal(sr.compare(once), sr.compare(repeated))
 
 
+def test_two_methods_under_one_label_are_pointed_out():
+    same, other = (sr.backtest({"flat": m}, "j1", n_jobs=1) for m in ("flat", "recent_rate"))
+    assert sr.compare(pd.concat([CORPUS, same])).loc["flat", "note"] == ""
+    assert "disagree" in sr.compare(pd.concat([CORPUS, other])).loc["flat", "note"]
+
+
 def test_a_random_baseline_does_not_differ_from_itself():
     assert sr.compare(CORPUS, "bs_gep_published").loc["bs_gep_published", INTERVAL].eq(0).all()
 

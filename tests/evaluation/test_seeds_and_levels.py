@@ -45,8 +45,17 @@ class MakesItsGenerator(Guess):
         return self.rng
 
 
+class PassesItOn(MakesItsGenerator):
+    random_state = 99
+
+    def __init__(self, **options):
+        super().__init__(**options)
+
+
 @pytest.mark.parametrize(
-    "method", [AsField(), AsField, AsAttribute(), AsAttribute, WithoutDefault, MakesItsGenerator(2)]
+    "method",
+    [AsField(), AsField, AsAttribute(), AsAttribute, WithoutDefault]
+    + [MakesItsGenerator(2), PassesItOn(), PassesItOn],
 )
 def test_a_readers_method_gets_each_seed(method):
     results = run([method], seeds=[3, 5])
@@ -56,12 +65,25 @@ def test_a_readers_method_gets_each_seed(method):
     assert getattr(method, "seed", 99) == 99
 
 
+def test_seeding_keeps_settings_that_the_constructor_would_not_give_back():
+    class Awkward(Guess):
+        def __init__(self, doubled=1, seed=0, **options):
+            self.doubled, self.seed, self.extra = 2 * doubled, seed, options.get("extra", 0)
+
+        def predict(self, t):
+            return self.doubled + self.extra + self.set_later + self.seed
+
+    method = Awkward(3, extra=4)
+    method.set_later = 5
+    assert run(method, seeds=[0, 1])["ep"].tolist() == [20 - 15, 20 - 16]
+
+
 def test_a_method_that_cannot_be_rebuilt_is_refused():
     class Forgetful(Guess):
         def __init__(self, width, seed=0):
             self.seed = seed
 
-    with pytest.raises(TypeError, match="self.width"):
+    with pytest.raises(TypeError, match="another seed: .*width"):
         run(Forgetful(2), seeds=range(2))
 
 
