@@ -2,10 +2,11 @@
 
 Usage: python benchmarks/field_study.py FOLDER [OUTPUT] [--methods METHOD ...]
 
-field_series.py describes the folder. Two tables are written to the folder OUTPUT:
+field_series.py describes the folder. Three tables are written to the folder OUTPUT:
 
 field.csv has every method's error at the protocol's six cuts, which is blank where it failed.
 field_recommended.csv has the recommended forecaster's intervals, and four earlier cuts as well.
+field_unselected.csv has the same for the folder's releases.csv and streams, if it has any.
 
 No method that learns from other projects is shown the project that it forecasts. The run takes
 about half an hour on two cores, and the result cache lets it resume. With --methods, only those
@@ -13,31 +14,47 @@ columns of field.csv are computed again, and the others stay as they are in OUTP
 """
 
 import argparse
-import warnings
-from itertools import product
+from dataclasses import dataclass
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import study
-from field_series import Entry, history, load
+from field_series import ENTRY, Entry, history
 from joblib import delayed
+from learn_recommended import learn_without, load_all
 from scipy.stats import poisson
 
 import srlib as sr
 from srlib.data.catalog import DATA
 from srlib.methods.base import bundled
-from srlib.methods.recommended import ORIGIN_WEIGHTS
+from srlib.methods.fading_rate import Constants, extract_features
+from srlib.methods.learning import ORIGIN_WEIGHTS
+from srlib.methods.recommended import RecommendedForecast
 from srlib.scoring.intervals import name_interval_scores
 from srlib.scoring.protocol import reason_to_skip
 
 CASE = ["group", "project", "series", "cut"]
 LEVELS = (0.8, 0.95)
 GENERATIONS = 100  # for GEP: a tenth of its budget, which would double the time of this run
-ENTRY = 40  # the failures that a tracker's series needed in order to be collected at all
+UNSELECTED = ("release", "stream")  # the groups that only the recommended forecaster is run on
+SPARSE = 10  # failures at the cut
+NEXT_PERIODS = 4
 
 
-def methods(taught: list[sr.FailureData]) -> dict[str, object]:
+@dataclass(frozen=True)
+class Taught:
+    """The recommended forecaster, with constants that were learned without the project in hand."""
+
+    constants: Constants
+    ongoing: bool = False
+
+    def fit(self, train: sr.FailureData) -> RecommendedForecast:
+        return RecommendedForecast(train, extract_features(train), self.constants, self.ongoing)
+
+
+def methods(taught: list[sr.FailureData], recommended: Taught | None) -> dict[str, object]:
     """The book's, at their first seed. `taught` is everything but the project in hand."""
     older = [data for data in bundled() if data in taught]
     return {
@@ -48,7 +65,7 @@ def methods(taught: list[sr.FailureData]) -> dict[str, object]:
         "wavelet": sr.Wavelet(history=older),
         "wavelet_field": sr.Wavelet(history=taught),
         "recommended_bundled": sr.Recommended(history=older),
-        "recommended": sr.Recommended(history=taught),
+        "recommended": recommended,
     }
 
 
@@ -73,36 +90,44 @@ class Textbook:
         return self.train.failures + np.array(poisson.interval(level, rise))
 
 
-def intervals(entry: Entry, cut: float, method: sr.Recommended) -> dict[str, object]:
-    """One row of field_recommended.csv. Each entrant's label starts the names of its columns."""
-    past, future = entry.data.split(cut)
-    entrants = {"": method, "damped_": sr.Damped(), "poisson_": Textbook()}
+def score_case(entry: Entry, cut: float, taught: dict[bool, Taught]) -> dict[str, object]:
+    """One row of the recommended forecaster's tables. An entrant's label starts its columns."""
+    (past, future), ongoing = entry.data.split(cut), entry.group == "stream"
+    entrants = {"": taught[ongoing], "damped_": sr.Damped(), "poisson_": Textbook()}
+    entrants["other_"] = taught.get(not ongoing, taught[ongoing])  # told the wrong kind of product
     results = sr.backtest(entrants, entry.data, cut, 1, levels=LEVELS, progress=False, curves=True)
     results = results.set_index("method")
     row = dict(zip(CASE, [entry.group, entry.project, entry.data.name, cut], strict=True))
-    row["small"] = past.failures < ENTRY
+    row |= {"small": past.failures < ENTRY["tracker"], "sparse": past.failures < SPARSE}
     for name in ("", "damped_"):
         predicted = results.loc[name, "curve"].to_numpy()[1 : len(future) + 1]
         row[f"{name}error"] = results.loc[name, "error"]
         row[f"{name}bias"] = 100 * np.mean(predicted - future.cumulative) / entry.data.failures
+    row["other_error"] = results.loc["other_", "error"] if len(taught) > 1 else np.nan
     for level, name in product(LEVELS, ("", "poisson_")):
         for score in name_interval_scores(level):
             row[name + score] = results.loc[name, score]
+
+    soon = future.times[:NEXT_PERIODS][-1]
+    row["next_observed"] = round(float(entry.data.count_at(soon))) - past.failures
+    row["next_mean"] = float(taught[ongoing].fit(past).mean(soon)) - past.failures
+    row["damped_next"] = float(sr.Damped().fit(past).predict(soon)) - past.failures
     return row
 
 
 def of_project(
     entries: list[Entry], project: str, only: list[str] | None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[list[pd.DataFrame], list[dict[str, object]]]:
+    """Its rows of field.csv, and those of the recommended forecaster's tables."""
     own = [entry for entry in entries if entry.project == project]
-    chosen = methods(history(entries, project))
-    league = [errors(entry, {label: chosen[label] for label in only or chosen}) for entry in own]
+    kinds = {False, *(entry.group == "stream" for entry in entries)}
+    taught = {kind: Taught(learn_without(entries, project, kind), kind) for kind in kinds}
+    selected = [entry for entry in entries if entry.group not in UNSELECTED]
+    chosen = methods(history(selected, project), taught[False])
+    chosen = {label: chosen[label] for label in only or chosen}
+    league = [errors(entry, chosen) for entry in own if entry.group not in UNSELECTED]
     cases = [(e, cut) for e in own for cut in ORIGIN_WEIGHTS if not reason_to_skip(e.data, cut)]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Failures have lately")
-        rows = [intervals(entry, cut, chosen["recommended"]) for entry, cut in cases]
-    table = pd.DataFrame(rows) if rows else pd.DataFrame(columns=CASE)
-    return pd.concat(league), table.set_index(CASE)
+    return league, [score_case(entry, cut, taught) for entry, cut in cases]
 
 
 def tables(
@@ -111,7 +136,12 @@ def tables(
     """The rows of these projects, for all the methods or `only` some."""
     jobs = [delayed(of_project)(entries, project, only) for project in projects]
     leagues, rows = zip(*study.in_parallel(jobs, "Projects"), strict=True)
-    return {"field": pd.concat(leagues), "field_recommended": pd.concat(rows)}
+    cases = pd.DataFrame(chain(*rows)).set_index(CASE)
+    unselected = cases.index.isin(UNSELECTED, level="group")
+    found = {"field": pd.concat(chain(*leagues)), "field_recommended": cases[~unselected]}
+    # Its many rows are shipped with srlib, so it keeps only what chapter 9 reads.
+    lean = cases[unselected].drop(columns=cases.filter(regex="^poisson_|bias$").columns)
+    return found | ({"field_unselected": lean} if len(lean) else {})
 
 
 def with_columns(path: Path, columns: pd.DataFrame) -> pd.DataFrame:
@@ -123,9 +153,9 @@ def with_columns(path: Path, columns: pd.DataFrame) -> pd.DataFrame:
 
 
 def main(folder: Path, output: Path, labels: list[str]) -> pd.DataFrame:
-    """Write both tables. With `labels`, the other methods' errors stay as they are."""
-    entries = load(folder)
-    study.check_labels(labels, methods([]))
+    """Write the tables. With `labels`, the other methods' errors stay as they are."""
+    entries = load_all(folder)
+    study.check_labels(labels, methods([], None))
     if labels and not (output / "field.csv").is_file():
         raise SystemExit(f"{output} has no field.csv to add to, so run every method.")
     output.mkdir(parents=True, exist_ok=True)

@@ -113,9 +113,7 @@ def list_series(folder: Path | None) -> list[tuple[str, sr.FailureData]]:
     found = [(study.part_of(data.name), data) for data in sr.corpus("all")]
     if folder is None:
         return found
-    entries = field_series.load(folder)
-    if (folder / "streams").is_dir():
-        entries += field_series.load(folder / "streams")
+    entries = field_series.load(folder) + field_series.load_streams(folder)
     return found + [(entry.group, replace(entry.data, system=entry.project)) for entry in entries]
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import markup
 import matplotlib.pyplot as plt
 import nbformat
+import pandas as pd
 import pytest
 from pybtex.database import parse_file
 
@@ -106,6 +107,18 @@ def test_the_readmes_figures_are_the_studys():
     for name in ["recommended", "damped", "flat", *classical]:
         means = (f"{field.loc[group, name]:.1f}" for group in ["tracker", "industrial"])
         assert f"| {entry(name)} | {' | '.join(means)} |" in README
+
+
+def test_the_readmes_figures_for_unselected_series_are_the_studys():
+    cases = pd.concat([sr.study("field_recommended"), sr.study("field_unselected")])
+    means = cases.query("cut >= 0.4").groupby("group").mean(numeric_only=True)
+    release, stream = (
+        means.loc[group, ["error", "damped_error"]] for group in ("release", "stream")
+    )
+    assert "scores {:.1f} against the rule's {:.1f}".format(*release) in README
+    assert "it scores {:.1f} against {:.1f}".format(*stream) in README
+    ratios = means["next_mean"] / means["next_observed"]
+    assert f"is {ratios.min():.2f} to {ratios.max():.2f} of what came" in README
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

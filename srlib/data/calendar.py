@@ -4,8 +4,10 @@ Here a `day` is a moment, in days since the start of 1970, as a clock on the wal
 """
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -96,6 +98,33 @@ class Calendar:
 
     def since(self, t: float) -> "Calendar":
         return replace(self, origin=float(self.days(t)))
+
+
+def is_date(value: object) -> bool:
+    if isinstance(value, str):
+        return bool(re.search(r"^\d{4}-\d\d-\d\d|[a-z]{3}.* \d{4}$", value, re.I))
+    return isinstance(value, date | np.datetime64)
+
+
+def convert_dates(name: str, values: Any, calendar: Calendar | None) -> Any:
+    """Dates, in an array of any shape, as times on a record's clock. Numbers stay as they are."""
+    given = np.asarray(values, None if hasattr(values, "dtype") else object)
+    if given.dtype.kind not in "MOU" or not any(map(is_date, given.flat)):
+        return values
+    if calendar is None:
+        raise DataError(f"{name} is a date, but the record has no dates. Give a number.")
+
+    def convert(value: Any) -> float:
+        when: Any = pd.NaT
+        with suppress(ValueError):
+            when = pd.Timestamp(str(value)) if is_date(value) else when
+        if when is pd.NaT:
+            raise DataError(f'{name} holds {value}, which is not a date such as "2027-03-09".')
+        if (time := calendar.time_at(when)) < 0:
+            raise DataError(f"{name} is {value}, before the start, {calendar.date_at(0):%Y-%m-%d}.")
+        return time
+
+    return np.reshape([convert(value) for value in given.flat], given.shape)
 
 
 def _first_day(months: Array) -> Array:

@@ -212,7 +212,7 @@ def study(name: str) -> pd.DataFrame:
 
     Parameters
     ----------
-    name : {"book", "field", "field_recommended", "general"}
+    name : {"book", "field", "field_recommended", "field_unselected", "general"}
         The study.
 
     Returns

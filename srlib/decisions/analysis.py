@@ -49,6 +49,7 @@ class Analysis:
     costs: Mapping[str, float] | None
     level: float
     seed: int
+    ongoing: bool
 
     @cached_property
     def dispersion(self) -> float:
@@ -107,7 +108,8 @@ class Analysis:
     @cached_property
     def backtest(self) -> pd.DataFrame:
         """How each method would have done on this record's own past."""
-        methods: dict[str, Any] = {name: name for name in ("recommended", *BASELINES)}
+        methods: dict[str, Any] = {"recommended": Recommended(ongoing=self.ongoing)}
+        methods |= {name: name for name in BASELINES}
         methods |= {name: GrowthCurve(name, method="mle") for name in MODELS}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about the past, and not about today
@@ -118,15 +120,19 @@ class Analysis:
 
     @cached_property
     def _recommended(self) -> RecommendedForecast:
-        return Recommended().fit(self._record)
+        return Recommended(ongoing=self.ongoing).fit(self._record)
 
     @cached_property
     def outlooks(self) -> dict[str, Outlook]:
-        """The recommended forecaster and the best model. None without growth, which they assume."""
-        if not self.growing:
+        """The recommended forecaster and the best model. None without growth, which they assume.
+
+        A product that is still being developed has the first alone, and needs no growth for it.
+        """
+        if not (self._record.failures >= MIN_FAILURES if self.ongoing else self.growing):
             return {}
         forecasts: list[Fit | RecommendedForecast] = [self._recommended]
-        forecasts += [f for f in self.fits.values() if f.status != "failed"][:1]
+        if not self.ongoing:
+            forecasts += [f for f in self.fits.values() if f.status != "failed"][:1]
         draws = max(200, round(20 / (1 - self.level)))
         made = [outlook(f, self.level, draws=draws, seed=self.seed) for f in forecasts]
         return {ahead.name: ahead for ahead in made}
@@ -194,6 +200,13 @@ class Analysis:
         if laplace(self.usable).trend == "growth":
             return "The failure rate has fallen no more than its bursts could explain"
         return "The failure rate shows no fall"
+
+    @property
+    def assumption(self) -> str:
+        """A sentence that says which kind of product the forecast is for."""
+        if self.ongoing:
+            return "The forecast assumes a product that is still being developed."
+        return "The forecast assumes a finished release, with no new code but fixes."
 
     def _span(self, time: float) -> str:
         return in_words(time, self.data.unit)

@@ -16,6 +16,7 @@ from srlib.checks import (
     require_flag,
     require_positive,
 )
+from srlib.data.calendar import is_date
 from srlib.data.failure_data import ROUNDING, FailureData, check_training_data
 from srlib.data.trend import estimate_dispersion
 from srlib.decisions.analysis import Analysis, find_usable_start
@@ -29,7 +30,7 @@ from srlib.decisions.effort import (
     stated_unit,
 )
 from srlib.decisions.periods import extend_quietly, reference_period, truncate, week_length
-from srlib.decisions.spans import Span, in_words, is_date, to_span, to_time
+from srlib.decisions.spans import Span, in_words, to_span, to_time
 from srlib.notes import Doubt
 
 COSTS = ("test_cost", "fix_cost", "field_cost", "life")
@@ -46,6 +47,7 @@ def assess(
     start: Span | None = None,
     until: Span | None = None,
     tested_throughout: bool = False,
+    ongoing: bool = False,
     level: float = 0.9,
     seed: int = 0,
 ) -> "Assessment":
@@ -71,6 +73,9 @@ def assess(
         The last time or day to use. A period that it divides keeps all its failures.
     tested_throughout : bool, default False
         Says that testing went on at full strength, where the counts leave a doubt.
+    ongoing : bool, default False
+        Says that the product is still being developed, and is not a finished release. The forecast
+        then does not expect failures to die away. The bound on today's MTBF stays as it is.
     level : float, default 0.9
         Nominal coverage of the intervals. The bound is one-sided, so its nominal confidence is
         `(1 + level) / 2`, or 95% by default.
@@ -96,6 +101,7 @@ def assess(
     """
     check_training_data(data)
     require_flag("tested_throughout", tested_throughout)
+    require_flag("ongoing", ongoing)
     _check_costs(costs)
     level = require_chance("level", level)
     if until is not None:
@@ -107,7 +113,7 @@ def assess(
     first = find_usable_start(data) if given is None else given
     target, test_unit = _parse_target(target_mtbf, record)
     span = None if mission is None else to_span("mission", mission, data)
-    statistics = data, first, data.since(first), record, target, span, costs, level, seed
+    statistics = data, first, data.since(first), record, target, span, costs, level, seed, ongoing
     return Assessment(*statistics, bool(tested_throughout), test_unit, given is not None)
 
 
@@ -199,7 +205,7 @@ class Assessment(Analysis):
         costs = {name: c and c * scales.get(name, 1) for name, c in (self.costs or {}).items()}
         start = 0 if self._start_given else find_usable_start(record)
         parts = record, start, record.since(start), record
-        return Analysis(*parts, target, mission, costs, self.level, self.seed)
+        return Analysis(*parts, target, mission, costs, self.level, self.seed, self.ongoing)
 
     @cached_property
     def _trusted(self) -> Analysis:
@@ -286,6 +292,8 @@ class Assessment(Analysis):
             parts = [f"The {claim}."]
         if self.verdict == "ship" and deciding.rising:
             parts.append(f"{deciding.describe_lack_of_growth()}, so that may not last.")
+        if self.verdict == "ship" and self.ongoing:
+            parts.append("That holds for the code that was tested, and not for code still to come.")
         if self.verdict == "keep testing" and deciding.target_mtbf:
             parts.append(deciding.describe_prospect(deciding.target_mtbf))
         if self._by_effort:

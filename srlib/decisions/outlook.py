@@ -73,7 +73,8 @@ def constant(rate: float) -> Future:
 
 def of_rank(forecast: RecommendedForecast, q: float) -> Future:
     """Its futures never cross, so those of two ranks are the ends of every interval."""
-    now, params = forecast.data.end, dict(zip(("pace", "fade"), forecast._params(q), strict=True))
+    now, course = forecast.data.end, forecast._course(q)
+    params = {"pace": float(course.pace), "fade": float(course.fade)}
     rate = partial(forecast.intensity_quantile, q=q)
     return Future(lambda s: forecast._expected(now + s, q), lambda s: rate(now + s), np.inf, params)
 
@@ -210,7 +211,7 @@ class Outlook:
         return Answer(value, min(low, value), max(high, value), self.level, "ok", " ".join(reasons))
 
     def expected_failures(self, period: Span) -> Answer:
-        """Estimate the failures in the next `period`.
+        """Estimate the mean number of failures in the next `period`.
 
         Parameters
         ----------
@@ -223,7 +224,11 @@ class Outlook:
             Its interval is of the mean. For the count itself, see `interval`.
         """
         span = to_span("period", period, self.data)
-        return self._answer(lambda f: f.mean(np.array(span, float)))
+        answer = self._answer(lambda f: f.mean(np.array(span, float)))
+        if isinstance(self.forecast, Fit):
+            return answer
+        mean = float(self.forecast.mean(self.data.end + span)) - self.data.failures
+        return replace(answer, value=mean, high=float(np.maximum(answer.high, mean)))
 
     def remaining_faults(self) -> Answer:
         """Those that testing of the same kind would find, if it went on for ever."""

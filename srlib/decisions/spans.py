@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from srlib.checks import require_positive
-from srlib.data.calendar import SECONDS, UNITS, Calendar, parse_duration
+from srlib.data.calendar import SECONDS, UNITS, Calendar, is_date, parse_duration
 from srlib.data.failure_data import FailureData
 from srlib.notes import Note
 
@@ -46,12 +46,6 @@ def on_date(time: float, calendar: Calendar) -> str:
         return "the far future"
     day = calendar.date_at(time)
     return f"{day.day} {day:%B %Y}" + (f" at {day:%H:%M}" if 0 < calendar.length < 1 else "")
-
-
-def is_date(value: object) -> bool:
-    if isinstance(value, str):
-        return bool(re.search(r"^\d{4}-\d\d-\d\d|[a-z]{3}.* \d{4}$", value, re.I))
-    return isinstance(value, date | np.datetime64)
 
 
 def to_time(name: str, value: Any, data: FailureData, origin: float = 0) -> Any:

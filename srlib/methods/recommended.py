@@ -1,208 +1,54 @@
-"""The formulas, the six constants that are learned by backtesting, and the forecaster.
-
-In the formulas, time is in units of the test so far, and rates are in units of its average rate.
-They take one record's numbers or, for learning, arrays of many. The first four settings are part
-of the rule's form, which chapter 9 explains.
-"""
+"""The recommended forecaster. `fading_rate` has its formulas, and `learning` its constants."""
 
 import warnings
-from collections import Counter
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize
-from scipy.special import exprel, ndtri
+from scipy.special import ndtri
 
 from srlib.checks import (
     Array,
     Checked,
     DataError,
     FitError,
+    Flag,
     non_negative,
     refuse,
     require_chance,
     tails,
 )
-from srlib.data.catalog import DATA
+from srlib.data.calendar import convert_dates
 from srlib.data.failure_data import ROUNDING, FailureData, check_training_data
-from srlib.data.trend import estimate_dispersion
-from srlib.methods.base import MIN_PROJECTS, History, other_projects, own_systems
-from srlib.scoring.protocol import CUTS, reason_to_skip
-
-MEMORY = 0.1  # the share of the test over which a failure's weight falls by e
-FASTEST = 5  # the highest recent pace that is carried forward
-SHRINKAGE_COUNT = 20  # failures, at which a record counts as half young
-FADE = 1.5  # the power at which the rate of a large record fades
-
-
-class Constants(NamedTuple):
-    """a and b give the central pace; v and w its spread, s that spread's skew, f the fade's."""
-
-    a: float
-    b: float
-    s: float
-    f: float
-    v: float
-    w: float
-
-
-class Features(NamedTuple):
-    """All that the forecaster reads in a record."""
-
-    failures: Any
-    recent_pace: Any
-    dispersion: Any
-
-
-def extract_features(data: FailureData) -> Features:
-    return Features(data.failures, recent_pace(data), max(estimate_dispersion(data), 1))
-
-
-def recent_pace(data: FailureData) -> float:
-    """The failure rate over its average, with a memory that fades over a tenth of the test.
-
-    A period's failures are spread evenly over it.
-    """
-    weights = np.exp((data.times / data.end - 1) / MEMORY)
-    if data.kind == "counts":
-        weights *= exprel(-data.gaps / data.end / MEMORY)
-    return float(data.counts @ weights / data.failures / exprel(-1 / MEMORY))
-
-
-def median_params(features: Features, a: float, b: float) -> tuple[Any, Any]:
-    """The pace at the cut, and the power at which it fades. A young record hardly slows down."""
-    shrinkage = SHRINKAGE_COUNT / (features.failures + SHRINKAGE_COUNT)
-    carried = np.minimum(
-        features.recent_pace + 1 / features.failures, FASTEST
-    )  # never quite nothing
-    return (a + b * shrinkage) * carried, FADE * (1 - shrinkage)
-
-
-def quantile_params(features: Features, constants: Constants, q: Any) -> tuple[Any, Any]:
-    """The pace and fade of the future that a share `q` of all futures stay below."""
-    a, b, s, f, v, w = constants
-    recent_failures = MEMORY * features.failures * features.recent_pace
-    relative_variance = features.dispersion / (features.dispersion + recent_failures + 1)
-    scale = (v + w * relative_variance) * np.where(q < 0.5, s, 1)
-    (pace, fade), odds = median_params(features, a, b), q / (1 - q)
-    return pace * odds**scale, fade / odds**f
-
-
-def exposure(h: Any, fade: Any) -> Any:
-    """The integral of (1 + h)^-fade, which is ((1 + h)^(1 - fade) - 1) / (1 - fade)."""
-    span = np.log1p(h)
-    return span * exprel((1 - fade) * span)  # this form also holds at a fade of 1
-
-
-# The weight of each cut. The early ones show the far future, up to nine times the time seen.
-ORIGIN_WEIGHTS = dict.fromkeys([0.1, 0.15, 0.2, 0.3], 0.2) | dict.fromkeys(CUTS, 1.0)
-POINTS = 12  # of each case's future, evenly chosen
-QUANTILE_LEVELS = np.array(
-    [[0.025], [0.1], [0.9], [0.975]]
-)  # the ends of the 95% and 80% intervals
-# Each constant's first guess and least value. Limits keep an odd history from giving absurd ones.
-CENTRE = {"a": (0.5, 0.1), "b": (0.5, 0.01)}
-SPREAD = {"s": (0.5, 0.1), "f": (0.3, 0.01), "v": (0.2, 0.01), "w": (1, 0.01)}
-LARGEST = 10
-
-
-@cache
-def _table() -> dict[str, Constants]:
-    table = pd.read_csv(DATA / "recommended.csv", index_col="left_out", keep_default_na=False)
-    return {str(system): Constants(**row) for system, row in table.T.to_dict().items()}
-
-
-def shipped(data: FailureData) -> Constants:
-    """Learned from the field series and the bundled ones, without this record's own system."""
-    return next(_table()[name] for name in [*own_systems(None, data), ""] if name in _table())
-
-
-@lru_cache(1024)
-def examples(project: FailureData) -> Array:
-    """Rows of a weight, the distance ahead, the new failures by then, and the signs at the cut."""
-    rows = [np.empty((0, 3 + len(Features._fields)))]
-    for cut, weight in ORIGIN_WEIGHTS.items():
-        if not reason_to_skip(project, cut):
-            train, test = project.split(cut)
-            n = min(len(test), POINTS)
-            later = ((np.arange(n) + 0.5) * len(test) / n).astype(int)
-            h, new = test.times[later] / train.end - 1, test.cumulative[later] - train.failures
-            rows.append(np.column_stack([[weight / n] * n, h, new, [extract_features(train)] * n]))
-    return np.concatenate(rows)
-
-
-def _minimise_loss(
-    loss: Callable[..., float], ranges: Mapping[str, tuple[float, float]]
-) -> list[float]:
-    first, low = np.log(list(ranges.values())).T
-    simplex = first + np.eye(len(first) + 1, len(first)) / 2
-    options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-7}
-    bounds = [(least, np.log(LARGEST)) for least in low]
-    found = minimize(  # type: ignore[call-overload]
-        lambda z: loss(*np.exp(z)), first, method="Nelder-Mead", bounds=bounds, options=options
-    )
-    return np.exp(found.x).tolist()
-
-
-@lru_cache(256)
-def learn(history: tuple[FailureData, ...]) -> Constants:
-    """a and b minimise the backtest's error, and the rest the loss of its intervals.
-
-    A system that is recorded in several series counts once.
-    """
-    projects = [project for project in history if len(examples(project))]
-    if len(projects) < MIN_PROJECTS:
-        raise FitError(
-            f"recommended needs at least {MIN_PROJECTS} finished projects of other systems that "
-            f"are long enough to backtest, not {len(projects)}. history=None needs none of yours."
-        )
-    sizes = [len(examples(project)) for project in projects]
-    weights, h, new, *rest = np.concatenate([examples(project) for project in projects]).T
-    features = Features(*rest)
-    series = Counter(project.system for project in projects if project.system)
-    weights = weights / np.repeat([series[project.system] or 1 for project in projects], sizes)
-    weights /= weights.sum()
-    per_cent = 100 * weights / np.repeat([project.failures for project in projects], sizes)
-
-    def expected(pace: Array, fade: Array) -> Array:
-        return features.failures * pace * exposure(h, fade)
-
-    a, b = _minimise_loss(
-        lambda a, b: per_cent @ abs(expected(*median_params(features, a, b)) - new), CENTRE
-    )
-
-    def interval_loss(s: float, f: float, v: float, w: float) -> float:
-        """The pinball loss, on a log scale so that large and small outcomes count alike."""
-        mean = expected(*quantile_params(features, Constants(a, b, s, f, v, w), QUANTILE_LEVELS))
-        bound = np.maximum(
-            mean + ndtri(QUANTILE_LEVELS) * np.sqrt(mean), 0
-        )  # a smooth Poisson quantile
-        residual = np.log1p(new) - np.log1p(bound)
-        return float(
-            np.sum(
-                np.maximum(QUANTILE_LEVELS * residual, (QUANTILE_LEVELS - 1) * residual) @ weights
-            )
-        )
-
-    return Constants(a, b, *_minimise_loss(interval_loss, SPREAD))
-
+from srlib.methods.base import History, other_projects
+from srlib.methods.fading_rate import (
+    MAX_RECENT,
+    Constants,
+    Course,
+    Features,
+    central_course,
+    extract_features,
+    quantile_course,
+)
+from srlib.methods.learning import LARGEST, Project, learn, shipped
 
 MANY = 1e6  # failures, beyond which a Poisson count is taken to be normal
 
 
 @dataclass(frozen=True, repr=False)
 class RecommendedForecast:
-    """A fan of futures, ranked from 0 to 1. Each is a Poisson process whose rate fades."""
+    """A predictive distribution: for each quantile level, a Poisson process whose rate fades.
+
+    A time is a number in the record's unit or, if the record has a calendar, a date. A date
+    without a time of day stands for the start of that day.
+    """
 
     anchored: ClassVar[bool] = True
     data: FailureData
     features: Features
     constants: Constants
+    ongoing: bool = False
 
     @property
     def recent_pace(self) -> float:
@@ -211,28 +57,32 @@ class RecommendedForecast:
 
     @property
     def pace(self) -> float:
-        """The central forecast's rate at the cut, over the average rate so far."""
-        return self._params(0.5)[0]
+        """The median rate at the forecast origin, over the average rate so far."""
+        return float(self._course(0.5).pace)
 
     @property
     def fade(self) -> float:
-        """The central forecast's rate falls as the time to the power of minus this."""
-        return self._params(0.5)[1]
+        """Far ahead, the median rate falls as the time to the power of minus this."""
+        return float(self._course(0.5).fade)
 
-    def _params(self, q: float) -> tuple[float, float]:
-        pace, fade = quantile_params(self.features, self.constants, require_chance("q", q))
-        return float(pace), float(fade)
+    def _course(self, q: float) -> Course:
+        return quantile_course(self.features, self.constants, self.ongoing, require_chance("q", q))
 
-    def _expected(self, t: ArrayLike, q: float) -> Array:
-        """The mean of the failures from the cut to `t`, in the future of rank `q`."""
-        (pace, fade), h = self._params(q), np.maximum(non_negative("t", t) / self.data.end - 1, 0)
-        return self.data.failures * pace * exposure(h, fade)
+    def _times(self, name: str, t: Any) -> Array:
+        return non_negative(name, convert_dates(name, t, self.data.calendar))
 
-    def _future(self, name: str, t: ArrayLike) -> Array:
-        t = non_negative(name, t)
-        early = t < self.data.end * (1 - ROUNDING)
-        refuse(name, t, early, f"it cannot be before the cut, at {self.data.end:.12g}.")
-        return t
+    def _ahead(self, t: Array) -> Array:
+        return np.maximum(t / self.data.end - 1, 0)
+
+    def _expected(self, t: Array, q: float) -> Array:
+        """The mean of the failures from the origin to `t`, in the future of level `q`."""
+        return self.data.failures * self._course(q).integral(self._ahead(t))
+
+    def _future(self, name: str, t: Any) -> Array:
+        times = self._times(name, t)
+        early = times < self.data.end * (1 - ROUNDING)
+        refuse(name, times, early, f"it cannot be before the cut, at {self.data.end:.12g}.")
+        return times
 
     def predict(self, t: ArrayLike) -> Array:
         """The median cumulative count. Up to the forecast origin, the observed count.
@@ -240,19 +90,38 @@ class RecommendedForecast:
         Parameters
         ----------
         t : array_like of any shape
-            Times since the start of testing.
+            Times since the start of testing, or dates.
 
         Returns
         -------
         ndarray of the same shape
         """
-        return self.data.count_at(t) + self._expected(t, 0.5)
+        times = self._times("t", t)
+        return self.data.count_at(times) + self._expected(times, 0.5)
+
+    def mean(self, t: ArrayLike) -> Array:
+        """The expected cumulative count, for planning work and for adding up projects.
+
+        Parameters
+        ----------
+        t : array_like of any shape
+            Times since the start of testing, or dates.
+
+        Returns
+        -------
+        ndarray of the same shape
+            It is never below `predict`.
+        """
+        times = self._times("t", t)
+        course = central_course(self.features, self.constants.b, self.ongoing)
+        return self.data.count_at(times) + self.data.failures * course.integral(self._ahead(times))
 
     def _parts(self, t: ArrayLike, q: float, since: ArrayLike | None) -> tuple[Array, Array]:
         """The failures that are already known, and the mean of those to come."""
+        end = self._times("t", t)
         if since is None:
-            return self.data.count_at(t), self._expected(t, q)
-        start, end = self._future("since", since), non_negative("t", t)
+            return self.data.count_at(end), self._expected(end, q)
+        start = self._future("since", since)
         if start.ndim and end.ndim and start.shape != end.shape:
             raise DataError(f"since has shape {start.shape}, but t has {end.shape}.")
         start, end = np.broadcast_arrays(start, end)
@@ -317,8 +186,8 @@ class RecommendedForecast:
 
     def intensity_quantile(self, t: ArrayLike, q: float) -> Array:
         """As `intensity`, at the quantile level `q`."""
-        (pace, fade), now = self._params(q), self.data.end
-        return pace * self.data.failures / now * np.maximum(self._future("t", t) / now, 1) ** -fade
+        pace = self._course(q).rate(self._ahead(self._future("t", t)))
+        return pace * self.data.failures / self.data.end
 
     def intensity_interval(self, t: ArrayLike, level: float = 0.8) -> tuple[Array, Array]:
         """The two values of `intensity_quantile` that enclose a probability of `level`."""
@@ -343,6 +212,9 @@ class Recommended(Checked):
         At least 3 finished projects, from which alone it then learns its constants. That rarely
         pays with fewer than some dozens. By default it uses the constants that come with srlib,
         which were learned from published series and from today's bug trackers.
+    ongoing : bool, default False
+        Whether the product is still being developed, so that its failures need not die away. By
+        default it is a finished release. A `history` should be of the same kind.
 
     Examples
     --------
@@ -353,6 +225,7 @@ class Recommended(Checked):
 
     name: ClassVar[str] = "recommended"
     history: History = None
+    ongoing: Flag = False
 
     def fit(self, train: FailureData, horizon: float | None = None) -> RecommendedForecast:
         """Measure the recent rate and the dispersion.
@@ -376,20 +249,22 @@ class Recommended(Checked):
         if train.failures == 0:
             raise FitError("There are no failures, so there is no rate to carry forward.")
         if self.history is None:
-            constants = shipped(train)
+            constants = shipped(train, self.ongoing)
         else:
-            constants = learn(tuple(other_projects(self.history, train)))
-        if max(constants) > 0.99 * LARGEST:
+            constants = learn(
+                tuple(map(Project, other_projects(self.history, train))), self.ongoing
+            )
+        if max(constants) > 0.9 * LARGEST:
             warnings.warn(
                 "The history is so unusual that a constant ran to its limit. Do not trust this "
                 "forecast: add the bundled series to the history.",
                 stacklevel=2,
             )
-        if (features := extract_features(train)).recent_pace > FASTEST:
+        if (features := extract_features(train)).recent_pace > MAX_RECENT:
             warnings.warn(
                 f"Failures have lately come {features.recent_pace:.1f} times as fast as on "
-                f"average, and the forecast carries on at most {FASTEST} times. If testing "
+                f"average, and the forecast carries on at most {MAX_RECENT} times. If testing "
                 "really began late, count time from then.",
                 stacklevel=2,
             )
-        return RecommendedForecast(train, features, constants)
+        return RecommendedForecast(train, features, constants, bool(self.ongoing))

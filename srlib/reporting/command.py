@@ -56,6 +56,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--until", help="the last time or day of the record that is to be used")
     about = "say that testing went on at full strength, where the counts leave a doubt"
     add("--tested-throughout", action="store_true", help=about)
+    about = "say that the product is still being developed, and is not a finished release"
+    add("--ongoing", action="store_true", help=about)
     add("--level", type=float, help=f"of intervals; {LEVEL}, the default, gives a 95%% bound")
     add("-o", "--output", help="the page to write (default: NAME-report.html, in this folder)")
     add("--json", action="store_true", help="print the result as JSON")
@@ -68,7 +70,7 @@ def _result(given: argparse.Namespace) -> dict[str, Any]:
     for_read, for_assess = parse_keywords(given.read)
     options = {name: vars(given)[name] for name in ("mission", "start", "until")}
     options |= {"level": LEVEL if given.level is None else given.level}
-    options |= {"tested_throughout": given.tested_throughout}
+    options |= {"tested_throughout": given.tested_throughout, "ongoing": given.ongoing}
     for name, value in for_assess.items():
         require_same(name, str(options[name] or value), str(value))
         options[name] = value
@@ -89,6 +91,8 @@ def _result(given: argparse.Namespace) -> dict[str, Any]:
         "target_mtbf": found.target_mtbf,
         "target_clock": found.target_clock,
         "further_testing": describe_wait(found),
+        "ongoing": found.ongoing,
+        "assumption": found.assumption,
         "open_bugs": backlog.describe() if backlog else "",
         "open_high_priority": None if high is None else sum(high.values()),
         "unit": found.data.unit,
@@ -128,6 +132,8 @@ def _run(arguments: Sequence[str] | None) -> int:
         print(result["open_bugs"])
     if result["further_testing"]:
         print(f"The bound would meet the target after {result['further_testing']}.")
+    hint = "" if result["ongoing"] else " If it is still being developed, give --ongoing."
+    print(result["assumption"] + hint)
     print(f"Read {result['failures']} failures, and wrote {result['report']}.")
     for caution in result["warnings"]:
         print(f"Warning: {_word(caution)}", file=sys.stderr)

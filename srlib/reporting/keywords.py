@@ -10,7 +10,7 @@ from typing import Any
 from srlib.notes import format_keyword, format_value
 from srlib.reading.reader import read
 
-ASSESS_KEYWORDS = ("until", "tested_throughout")  # which a doubt may offer, beside those of read
+ASSESS_KEYWORDS = ("until", "tested_throughout", "ongoing")  # the page's, beside those of read
 
 
 def parse_keyword(text: str) -> tuple[str, Any]:
@@ -64,8 +64,8 @@ def parse_keywords(lines: Iterable[str]) -> tuple[dict[str, Any], dict[str, Any]
 
 def spell_option(name: str, value: Any) -> str:
     """A keyword as it is typed in a POSIX shell."""
-    if name == "tested_throughout":
-        return "--tested-throughout"
+    if name in ("tested_throughout", "ongoing"):
+        return "--" + name.replace("_", "-")
     if name == "until":
         return f"--until {shlex.quote(value if isinstance(value, str) else format_value(value))}"
     return f"--read {shlex.quote(format_keyword(name, value))}"

@@ -100,7 +100,7 @@ def write(
         notes = tuple(note for note in reading.notes if note not in cautions)
         parts["choices"] = [note for note in notes if isinstance(note, Choice)]
         parts["reading"] = replace(reading, notes=notes, doubts={}).describe(plain)
-    parts |= _gather_bugs(found.data) | {"word": in_plain_words if plain else str}
+    parts |= _gather_bugs(found.data) | {"word": in_plain_words if plain else str, "plain": plain}
     write_whole(target, _render(found, cautions=cautions, **parts).encode(errors="replace"))
     return target, cautions
 
@@ -144,7 +144,7 @@ def _gather_statistics(analysis: Analysis) -> dict[str, Any]:
     scores = analysis.backtest.query("cases + failed > 0")
     return {
         "analysis": analysis,
-        "answers": analysis.to_frame() if analysis.growing else None,
+        "answers": analysis.to_frame() if analysis.outlooks else None,
         "test": demonstration(analysis.usable, target) if target and steady else None,
         "models": analysis.models if analysis.trend else None,
         "scores": scores[list(SCORES)].rename(columns=SCORES),

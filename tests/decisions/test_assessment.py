@@ -190,3 +190,13 @@ def test_an_assessment_pickles_after_use():
     table, copy = found.to_frame(), pickle.loads(pickle.dumps(found))
     assert copy.reason == found.reason and copy.to_frame().equals(table)
     assert copy.outlooks["recommended"].mtbf() == found.outlooks["recommended"].mtbf()
+
+
+def test_an_ongoing_product_gets_a_forecast_without_growth_and_the_same_bound():
+    steady = counts([5, 6, 4, 6, 5, 6] * 4)
+    release, ongoing = sr.assess(steady, 2), sr.assess(steady, 2, ongoing=True)
+    assert release.outlooks == {} and list(ongoing.outlooks) == ["recommended"]
+    assert ongoing.outlooks["recommended"].expected_failures(4) == pytest.approx(21, rel=0.1)
+    assert (ongoing.verdict, ongoing.assured_mtbf) == (release.verdict, release.assured_mtbf)
+    assert "finished release" in release.assumption and "being developed" in ongoing.assumption
+    assert "not for code still to come" in sr.assess(steady, 0.01, ongoing=True).reason

@@ -112,11 +112,10 @@ def test_the_recommended_forecast_keeps_its_own_uncertainty(sys1):
     rate = ahead.intensity()
     assert (rate.low, rate.high) == pytest.approx(forecast.intensity_interval(sys1.end), rel=0.01)
     assert ahead.expected_failures(5000).value == pytest.approx(
-        forecast.predict(sys1.end + 5000) - 136
+        forecast.mean(sys1.end + 5000) - 136
     )
-    assert ahead.time_to_intensity(rate.value / 2).value == pytest.approx(
-        (2 ** (1 / forecast.fade) - 1) * sys1.end
-    )
+    halved = ahead.time_to_intensity(rate.value / 2).value
+    assert forecast.intensity(sys1.end + halved) == pytest.approx(rate.value / 2)
     assert ahead.interval(1e5) == forecast.interval(1e5, 0.8)
     assert ahead.remaining_faults().status == "not identified"
 

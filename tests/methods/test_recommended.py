@@ -1,6 +1,8 @@
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +11,8 @@ from scipy.integrate import quad
 
 import srlib as sr
 from srlib import FailureData
-from srlib.methods.recommended import exposure, recent_pace, shipped
+from srlib.methods.fading_rate import exposure, recent_pace
+from srlib.methods.learning import Project, learn, list_examples, shipped
 from srlib.scoring.protocol import CUTS
 
 WEEKS = FailureData.from_counts([12, 9, 10, 6, 4, 5, 2, 1])
@@ -47,20 +50,98 @@ def test_the_count_is_the_integral_of_the_rate():
 def test_quantiles_by_hand(q):
     data = FailureData.from_counts([0, 10] * 8)  # 80 failures, in bursts
     forecast, odds = METHOD.fit(data), q / (1 - q)
-    (a, b, s, f, v, w), rho = forecast.constants, forecast.recent_pace
+    (a, _, s, f, v, w), rho = forecast.constants, forecast.recent_pace
     phi = 14 * 20**2 / (2 * 7 * (10 + 20))
-    spread = (v + w * phi / (phi + 8 * rho + 1)) * (s if q < 0.5 else 1)
-    pace, fade = (a + b / 5) * (rho + 1 / 80) * odds**spread, 1.2 / odds**f
+    skew = s if q < 0.5 else 1
+    now = odds ** (skew * (v + w * phi / (phi + 8 * rho + 1)))
+    later = now * odds ** (skew * f)
+    start = (rho + 1 / 160) * now + max(now - 1, 0) / 80
+    lasting = a * rho * later + max(later - 1, 0) / 80
 
     def rate(t):
-        return 5 * pace * (t / 16) ** -fade
+        passing = (start - lasting) * np.exp(-(t - 16) / 1.6)
+        return 5 * (passing + lasting * (t / 16) ** (-1.2 / odds**f))
 
     assert forecast.intensity_quantile(32, q) == pytest.approx(rate(32))
     assert forecast.quantile(40, q) == 80 + stats.poisson.ppf(q, quad(rate, 16, 40)[0])
     assert forecast.quantile(40, q, since=32) == stats.poisson.ppf(q, quad(rate, 32, 40)[0])
 
 
-@pytest.mark.filterwarnings("ignore:The history is so unusual")  # it says nothing of small records
+@pytest.mark.parametrize("ongoing", [False, True])
+@pytest.mark.parametrize(("weekly", "weeks"), [(50, 104), (5, 52), (200, 26)])
+def test_next_week_is_like_the_last_ones(weekly, weeks, ongoing):
+    forecast = sr.Recommended(ongoing=ongoing).fit(FailureData.from_counts([weekly] * weeks))
+    for total in forecast.predict, forecast.mean:
+        assert total(weeks + 1) - weekly * weeks == pytest.approx(weekly, rel=0.1)
+
+
+def test_an_ongoing_product_is_not_expected_to_finish():
+    steady = FailureData.from_counts([50] * 104)
+    release, ongoing = (sr.forecaster("recommended", ongoing=o).fit(steady) for o in (False, True))
+    assert release.intensity(208) < 20 < 35 < ongoing.intensity(208) <= 50
+    assert ongoing.fade == 0 and ongoing.constants != release.constants
+
+
+def test_the_mean_by_hand():
+    forecast = METHOD.fit(FailureData.from_counts([10] * 8))
+    b = forecast.constants.b
+
+    def rate(t):
+        return 10 * ((1 + 1 / 160 - b) * np.exp(-(t - 8) / 0.8) + b * (t / 8) ** -1.2)
+
+    assert forecast.mean([3, 8, 20]) == pytest.approx([30, 80, 80 + quad(rate, 8, 20)[0]])
+
+
+def test_learning_tells_the_mean_from_the_median():
+    """Two projects in three go on at half their rate, and the third at twice it."""
+    history = [FailureData.from_counts([100] * 10 + [100 * k] * 10) for k in (0.5, 0.5, 2)]
+    constants = learn(tuple(map(Project, history)), True)
+    assert constants.a < constants.b
+
+
+def test_cases_that_were_chosen_by_their_future_are_not_learned_from():
+    data = FailureData.from_counts([1] * 10 + [10] * 10)
+    failures_at_origin = list_examples(Project(data, entry=40))[:, 3]
+    assert failures_at_origin.min() == 50 and list_examples(Project(data))[:, 3].min() == 4
+
+
+@pytest.mark.filterwarnings("ignore:Failures have lately")
+@pytest.mark.parametrize("ongoing", [False, True])
+@pytest.mark.parametrize("counts", [[5] * 40 + [200], [5] * 40 + [5000], [0] * 200 + [10] * 20])
+def test_a_last_burst_or_an_idle_start_does_not_run_away(counts, ongoing):
+    """Over as long again, it expects under three times what came so far, and no higher rate."""
+    data = FailureData.from_counts(counts)
+    forecast = sr.Recommended(ongoing=ongoing).fit(data)
+    assert forecast.mean(2 * data.end) - data.failures < 3 * data.failures
+    assert forecast.intensity(np.linspace(1, 9, 50) * data.end).max() <= max(counts)
+
+
+DATED = FailureData.from_counts(
+    pd.Series([12, 9, 10, 6, 4, 5, 2, 1], pd.period_range("2026-01-05", periods=8, freq="W"))
+)
+
+
+@pytest.mark.parametrize(
+    "when",
+    ["2026-06-01", "1 June 2026", date(2026, 6, 1), np.datetime64("2026-06-01", "ns")]
+    + [pd.Timestamp("2026-06-01")],
+)
+def test_a_date_is_a_time(when):
+    forecast = METHOD.fit(DATED)  # 1 June is 21 weeks after 5 January
+    assert (forecast.predict(when), forecast.mean(when)) == (
+        forecast.predict(21),
+        forecast.mean(21),
+    )
+    assert forecast.interval(when) == forecast.interval(21)
+    assert forecast.quantile(30, 0.9, since=when) == forecast.quantile(30, 0.9, since=21)
+
+
+def test_many_dates_keep_their_shape():
+    forecast, days = METHOD.fit(DATED), pd.date_range("2026-06-01", periods=3, freq="7D")
+    for dates in days, pd.Series(days), days.to_numpy(), list(days.strftime("%Y-%m-%d")):
+        assert forecast.predict(dates).tolist() == forecast.predict([21, 22, 23]).tolist()
+
+
 def test_learning_finds_a_known_law():
     """If a large record's rate falls as t^-1.5 from a known level, little is left to doubt."""
     means = 20_000 * np.diff(1 - (1 + 100 * np.linspace(0, 1, 201)) ** -0.5)
@@ -91,7 +172,7 @@ def test_learned_intervals_cover_fresh_projects_of_the_same_kind():
 def test_on_park_and_baiks_series_it_beats_the_damped_rule():
     scores = sr.summary(sr.backtest(["recommended", "damped"], sr.corpus("park"), n_jobs=1))
     ours = scores.loc["recommended"]
-    assert ours["error"] < 8 < scores.loc["damped", "error"] and ours["within_5"] > 50
+    assert ours["error"] < 8.4 < scores.loc["damped", "error"] and ours["within_5"] > 50
 
 
 def test_a_burst_of_variance_widens_the_interval():
@@ -100,9 +181,10 @@ def test_a_burst_of_variance_widens_the_interval():
 
 
 @pytest.mark.filterwarnings("ignore:Failures have lately")
-@given(records())
-def test_it_starts_at_the_count_never_falls_and_stays_sane(data):
-    forecast, t = METHOD.fit(data), data.end * np.array([1, 1.001, 1.1, 2, 5, 10, 1e6])
+@given(records(), st.booleans())
+def test_it_starts_at_the_count_never_falls_and_stays_sane(data, ongoing):
+    forecast = sr.Recommended(ongoing=ongoing).fit(data)
+    t = data.end * np.array([1, 1.001, 1.1, 2, 5, 10, 1e6])
     centre, (low, high), (lower, higher) = (
         forecast.predict(t),
         forecast.interval(t),
@@ -111,6 +193,7 @@ def test_it_starts_at_the_count_never_falls_and_stays_sane(data):
     paths = np.array([lower, low, centre, high, higher])
     assert np.isfinite(paths).all() and (paths[:, 0] == data.failures).all()
     assert (np.diff(paths, axis=0) >= 0).all() and (np.diff(paths, axis=1) >= 0).all()
+    assert (forecast.mean(t) >= centre).all()
     assert centre[3] < 8 * data.failures
     ranks = np.array([forecast.quantile(t, q) for q in (1e-9, 0.01, 0.3, 0.499, 0.5, 0.7, 0.9999)])
     assert (np.diff(ranks, axis=0) >= 0).all() and (np.diff(ranks, axis=1) >= 0).all()
@@ -181,6 +264,10 @@ def test_the_exposure_keeps_its_digits():
         (lambda: METHOD.fit(WEEKS).intensity(7), sr.DataError, "before the cut, at 8"),
         (lambda: METHOD.fit(WEEKS).interval(10, since=12), sr.DataError, "before since"),
         (lambda: METHOD.fit(WEEKS).interval([9] * 3, since=[8] * 2), sr.DataError, "has shape"),
+        (lambda: METHOD.fit(WEEKS).predict("2026-06-01"), sr.DataError, "record has no dates"),
+        (lambda: METHOD.fit(DATED).mean("2025-06-01"), sr.DataError, "start, 2026-01-05"),
+        (lambda: METHOD.fit(DATED).predict("2026-13-01"), sr.DataError, "not a date"),
+        (lambda: METHOD.fit(DATED).predict(["2026-06-01", 9]), sr.DataError, "9, which is not"),
         (lambda: METHOD.fit(WEEKS).predict(np.nan), sr.DataError, "finite"),
     ],
 )

@@ -227,3 +227,18 @@ def test_trouble_during_the_imports_is_no_verdict_either(tmp_path, trouble):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode not in (0, 1, 2, 3, 4)
     assert bool(done.stderr) == (trouble == "ImportError")
+
+
+@pytest.mark.parametrize(
+    ("options", "assumed"), [([], "a finished release"), (["--ongoing"], "a product that is still")]
+)
+def test_the_command_and_the_report_say_which_product_they_assumed(
+    options, assumed, tmp_path, capsys
+):
+    (log := tmp_path / "log.csv").write_text("Failures\n" + "5\n6\n4\n" * 8)
+    assert main(["report", str(log), "-o", str(tmp_path / "r.html"), *options]) == 3
+    printed, page = capsys.readouterr().out, (tmp_path / "r.html").read_text(encoding="utf-8")
+    for text in printed, page:
+        assert f"The forecast assumes {assumed}" in text
+        assert ("--ongoing" in text) == (not options)
+    assert ("<h2>The forecast</h2>" in page) == bool(options)

@@ -192,6 +192,18 @@ def test_a_doubt_is_a_question_that_blocks_ship_and_an_answer_holds_for_one_file
     assert page.locator("#claims").inner_text() == "" and page.locator("#doubts").inner_text()
 
 
+def test_the_page_asks_which_kind_of_product_and_says_which_it_assumed(page):
+    choose(page, "steady.csv", b"Failures\n" + b"5\n6\n4\n" * 8)
+    assert "assumes a finished release" in verdict(page, "2")
+    page.get_by_label("A product that is still being developed").check()
+    assert "assumes a product that is still being developed" in verdict(page, "2")
+    assert page.locator("#command").inner_text().endswith("--ongoing")
+    assert "The forecast" in page.frame_locator("#report").locator("h2").all_inner_texts()
+    assert_no_python(page)
+    choose(page, "other.csv", b"Failures\n5\n6\n4")
+    assert page.get_by_label("A finished release").is_checked()
+
+
 def test_a_workbook_is_refused_until_its_sheet_is_chosen(page):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for sheet, counts in [(book.active, COUNTS), (book.create_sheet("Other"), [3, 2, 1])]:

@@ -13,7 +13,9 @@ const CLAIMS = {
   until: (last) => `The record ends at ${last}.`,
 };
 // These still hold for a file that was corrected. Claims, ends and line numbers may not.
-const LASTING = ["columns", "keep", "dayfirst", "decimal", "sheet", "unit", "period", "timezone"];
+const LASTING = [
+  "columns", "keep", "dayfirst", "decimal", "sheet", "unit", "period", "timezone", "ongoing",
+];
 
 let python;
 let file; // its name, and its content until Python has that
@@ -94,9 +96,10 @@ function showClaims() {
   $("claims").replaceChildren(...lines);
 }
 
-function showResult({ report, verdict, warnings }) {
+function showResult({ report, verdict, assumption, warnings }) {
   const cautions = warnings.map((text) => make("p", { className: "warning" }, text));
-  $("verdict").replaceChildren(make("p", { className: "verdict" }, verdict), ...cautions);
+  const headline = make("p", { className: "verdict" }, verdict);
+  $("verdict").replaceChildren(headline, ...cautions, make("p", {}, assumption));
   URL.revokeObjectURL($("save").href);
   $("save").href = URL.createObjectURL(new Blob([report], { type: "text/html" }));
   $("save").download = `${file.name.replace(/\.\w+$/, "")}-report.html`;
@@ -118,6 +121,7 @@ function show(view) {
   }
   showSettings(view, () => said, change);
   showClaims();
+  $(said.ongoing ? "ongoing" : "finished").checked = true;
   $("summary").textContent = record?.summary ?? "The file cannot be counted yet.";
   $("brief").textContent = record?.summary ?? problem.text;
   $("problem").replaceChildren(...(problem ? [makeMessage(problem, "warning")] : []));
@@ -195,6 +199,8 @@ $("reset").onclick = () => {
   [said, history] = [{}, []];
   run();
 };
+$("finished").onchange = () => change({ ongoing: undefined });
+$("ongoing").onchange = () => change({ ongoing: true });
 $("target").oninput = () => run();
 $("ask").onsubmit = (event) => {
   event.preventDefault();

@@ -94,6 +94,7 @@ def _judge(found: Assessment) -> View:
     beside = [backlog.describe()] if backlog else []
     return {
         "verdict": f"{found.verdict.capitalize()}. {found._explain(in_plain_words)}",
+        "assumption": found.assumption,
         "warnings": beside + list(map(in_plain_words, cautions)),
         "report": report,
     }
