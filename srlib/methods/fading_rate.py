@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import exprel
 
+from srlib.checks import Array
 from srlib.data.failure_data import FailureData
 from srlib.data.trend import estimate_dispersion
 
 TIME_CONSTANT = 0.1  # over which a failure's weight falls by e, and so does the passing rate
 MAX_RECENT, MAX_LASTING = 5, 3  # the highest recent pace that is carried forward, and that lasts
+MAX_BURST = 2  # times the rate of the second busiest period, beyond which a burst does not last
 SHRINKAGE_COUNT = 20  # failures, at which a release's rate decays at half the full exponent
 DECAY_EXPONENT = 1.5  # of a release with very many failures
 
@@ -47,6 +49,7 @@ class Features(NamedTuple):
     failures: Any
     recent_pace: Any
     dispersion: Any
+    trimmed_pace: Any  # the recent pace without a lone burst
 
 
 class Course(NamedTuple):
@@ -73,18 +76,28 @@ def exposure(h: Any, fade: Any) -> Any:
 
 
 def extract_features(data: FailureData) -> Features:
-    return Features(data.failures, recent_pace(data), max(estimate_dispersion(data), 1))
+    dispersion, trimmed = max(estimate_dispersion(data), 1), recent_pace(data, trim_burst(data))
+    return Features(data.failures, recent_pace(data), dispersion, trimmed)
 
 
-def recent_pace(data: FailureData) -> float:
-    """The exponentially weighted failure rate, over the average rate.
+def recent_pace(data: FailureData, counts: Array | None = None) -> float:
+    """The exponentially weighted rate of the record's failures, or of `counts`, over its average.
 
     A period's failures are spread evenly over it.
     """
     weights = np.exp((data.times / data.end - 1) / TIME_CONSTANT)
     if data.kind == "counts":
         weights *= exprel(-data.gaps / data.end / TIME_CONSTANT)
-    return float(data.counts @ weights / data.failures / exprel(-1 / TIME_CONSTANT))
+    weighted = (data.counts if counts is None else counts) @ weights
+    return float(weighted / data.failures / exprel(-1 / TIME_CONSTANT))
+
+
+def trim_burst(data: FailureData) -> Array:
+    """The counts, with the busiest period held to `MAX_BURST` times the rate of the next."""
+    if data.kind != "counts" or np.count_nonzero(data.counts) < 2:
+        return data.counts
+    second_highest = np.sort(data.counts / data.gaps)[-2]
+    return np.minimum(data.counts, MAX_BURST * second_highest * data.gaps)
 
 
 def central_course(features: Features, share: float, ongoing: bool) -> Course:
@@ -92,16 +105,16 @@ def central_course(features: Features, share: float, ongoing: bool) -> Course:
 
     Half a failure is added at the start, so that no silence makes today's rate next to nothing.
     """
-    n, recent, _ = features
+    n, recent, _, trimmed = features
     pace = np.minimum(recent + 0.5 / n, MAX_RECENT)
     fade = 0.0 if ongoing else DECAY_EXPONENT * n / (n + SHRINKAGE_COUNT)
-    return Course(pace, share * np.minimum(recent, MAX_LASTING), fade)
+    return Course(pace, share * np.minimum(trimmed, MAX_LASTING), fade)
 
 
 def quantile_course(features: Features, constants: Constants, ongoing: bool, q: Any) -> Course:
     """The course that a share `q` of all futures stay below. A higher one is higher at every h."""
     a, _, s, f, v, w = constants
-    n, recent, dispersion = features
+    n, recent, dispersion, _ = features
     relative_variance = dispersion / (dispersion + TIME_CONSTANT * n * recent + 1)
     odds, skew = q / (1 - q), np.where(q < 0.5, s, 1)
     now, later = odds ** (skew * (v + w * relative_variance)), odds**f

@@ -116,6 +116,12 @@ def test_a_last_burst_or_an_idle_start_does_not_run_away(counts, ongoing):
     assert forecast.intensity(np.linspace(1, 9, 50) * data.end).max() <= max(counts)
 
 
+@pytest.mark.parametrize("ongoing", [False, True])
+def test_a_lone_burst_passes(ongoing):
+    forecast = sr.Recommended(ongoing=ongoing).fit(FailureData.from_counts([5] * 40 + [200]))
+    assert forecast.intensity(41) > 40 and forecast.intensity(70) < 6
+
+
 DATED = FailureData.from_counts(
     pd.Series([12, 9, 10, 6, 4, 5, 2, 1], pd.period_range("2026-01-05", periods=8, freq="W"))
 )
