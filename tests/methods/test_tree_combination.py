@@ -47,6 +47,12 @@ def test_ranks_agree_with_scipy(values):
     assert np.array_equal(1 + pool.rank(np.array(values)[:, None])[:, 0], rankdata(values))
 
 
+def rank_with_near_ties(values):
+    """Rounding would not do: it can part two models that are one curve."""
+    ordered = values.sort_values()
+    return (ordered.diff() > 1e-5 * abs(ordered)).cumsum().rank()
+
+
 def test_the_selectors_against_their_definitions():
     fits = [sr.fit(name, TRAIN, "ls") for name in sr.models().query("park").index]
     table = pd.DataFrame([sr.criteria(fit) for fit in fits]).drop(columns="toup")
@@ -54,7 +60,7 @@ def test_the_selectors_against_their_definitions():
     z = (table - table.mean()) / table.std(ddof=0)
     definitions = {
         "best_mse": table["mse"],
-        "rank_sum": table.map(lambda v: float(f"{v:.5g}")).rank().sum(axis=1),
+        "rank_sum": table.apply(rank_with_near_ties).sum(axis=1),
         "distance": ((z - z.min()) ** 2).sum(axis=1) ** 0.5,
     }
     for name, expected in definitions.items():
