@@ -139,7 +139,7 @@ def tables(
     cases = pd.DataFrame(chain(*rows)).set_index(CASE)
     unselected = cases.index.isin(UNSELECTED, level="group")
     found = {"field": pd.concat(chain(*leagues)), "field_recommended": cases[~unselected]}
-    # Its many rows are shipped with srlib, so it keeps only what chapter 9 reads.
+    # Its many rows are shipped with srlib, so it leaves out the Poisson rival and the biases.
     lean = cases[unselected].drop(columns=cases.filter(regex="^poisson_|bias$").columns)
     return found | ({"field_unselected": lean} if len(lean) else {})
 

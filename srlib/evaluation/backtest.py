@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from srlib import cache as disk
-from srlib.checks import Array, DataError, FitError, require_flag, require_whole, tails
+from srlib.checks import Array, DataError, FitError, require_chance, require_flag, require_whole
 from srlib.data.catalog import load
 from srlib.data.failure_data import FailureData, check_training_data
 from srlib.evaluation.seeding import find_seed_name, reseed
@@ -290,9 +290,7 @@ def _checked_seeds(seeds: Iterable[int]) -> list[int]:
 
 def _checked_levels(levels: Any) -> tuple[float, ...]:
     listed = list(levels) if isinstance(levels, Iterable) else [levels]
-    for level in listed:
-        tails(level)
-    return tuple(dict.fromkeys(map(float, listed)))
+    return tuple(dict.fromkeys(float(require_chance("level", level)) for level in listed))
 
 
 def _named_methods(methods: Any) -> dict[str, Any]:

@@ -86,7 +86,7 @@ def compare(
         rows[method] = row | {"note": _write_note(row, unmatched, _has_clash(own))}
     table = pd.DataFrame.from_dict(rows, orient="index").rename(columns={"score": score})
     table = table.rename_axis("method").sort_values("difference", kind="stable")
-    table.attrs = {"baseline": baseline, "score": score, "level": level}
+    table.attrs = {"baseline": baseline, "score": score}
     return table
 
 
